@@ -1,0 +1,32 @@
+/** What the analyzer asks of each language, and what it gets back. */
+import type { EngineOptions, FunctionReport } from "../engine/report.js";
+import type { InputError, Site, SourceFile, SourceHost } from "../ir/source.js";
+
+export interface LanguageRequest {
+  /** The files to report on. Absolute. */
+  readonly files: readonly string[];
+  /** Those of `files` that the user named one by one: parsed even if they cannot reach the API. */
+  readonly named: ReadonlySet<string>;
+  readonly host: SourceHost;
+  readonly engine: EngineOptions;
+  /** Functions whose bodies are out of reach, each with the API call that it behaves like. */
+  readonly behavesLike: Readonly<Record<string, string>>;
+  /** Without one, each TypeScript file uses the nearest. */
+  readonly tsconfig?: string;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface FileAnalysis {
+  readonly source: SourceFile;
+  readonly reports: readonly FunctionReport[];
+  /** Functions that may map but could not be lowered. */
+  readonly unparsed: readonly { readonly name: string; readonly site: Site; readonly reason: string }[];
+  /** The other files that its findings may depend on. */
+  dependencies(): ReadonlySet<string>;
+}
+
+export interface LanguageResult {
+  /** One for each requested file that can reach the API. */
+  readonly files: readonly FileAnalysis[];
+  readonly errors: readonly InputError[];
+}

@@ -1,0 +1,153 @@
+/** What the engine tells the rules about one function. */
+import type { MappingKind } from "../api/effects.js";
+import type { Call, IrFunction } from "../ir/ir.js";
+import type { Site } from "../ir/source.js";
+
+export interface EngineOptions {
+  /** How many local and atomic mappings may be live at once. */
+  readonly maxNesting: number;
+  /** Whether a TypeScript function whose body is not visible may throw. */
+  readonly assumeCallsThrow: boolean;
+}
+
+/** One step of a way into helpers: a call, or at the end whatever happened there. */
+export interface Step {
+  readonly fn: IrFunction;
+  readonly site: Site;
+  readonly call?: Call;
+}
+
+/** From the function under analysis down to the deed itself. One step if no helper is involved. */
+export type Trail = readonly [Step, ...Step[]];
+
+export interface MappingInfo {
+  readonly kind: MappingKind;
+  /** What the user calls the address: the variable or field that it was first stored in. */
+  readonly name?: string;
+  /** Every step is a call; the last is to the API. */
+  readonly origin: Trail;
+  /** Set once it has been unmapped. */
+  readonly release?: Trail;
+}
+
+export interface Decision {
+  /** The condition. */
+  readonly site: Site;
+  readonly outcome: boolean;
+}
+
+export type Mismatch =
+  /** For example `kunmap_local` on what `kmap_atomic` gave. */
+  | "wrong-function"
+  | "page-for-address"
+  | "address-for-page"
+  /** `&ptr`, or the object that holds the address. */
+  | "holder-for-address"
+  | "off-page"
+  /** Another page or address than the one that was mapped, which stays live. */
+  | "other-argument"
+  /** Null, or memory that no map call gave. There is no `mapping`. */
+  | "never-mapped";
+
+export type Detail =
+  /** No `mapping`: it is the caller's. `later.release` is unset if `later` is handed to the caller. */
+  | { readonly kind: "order"; readonly mapping?: MappingInfo; readonly later: MappingInfo }
+  /** Reported at the call that mapped. `exit` is where the function is left; a `lost` one has none. */
+  | {
+      readonly kind: "leak";
+      readonly mapping: MappingInfo;
+      readonly how: "return" | "throw" | "lost";
+      readonly exit?: Site;
+    }
+  /** `handOff` is the call that a `closure` was given to. */
+  | {
+      readonly kind: "escape";
+      readonly mapping: MappingInfo;
+      readonly how: "global" | "hand-off" | "closure";
+      readonly handOff?: Site;
+    }
+  | { readonly kind: "await"; readonly mapping: MappingInfo }
+  | { readonly kind: "stale"; readonly mapping: MappingInfo; readonly how: "use" | "return" | "unmap" }
+  | {
+      readonly kind: "mismatch";
+      readonly how: Mismatch;
+      readonly mapping?: MappingInfo;
+      readonly offset?: number;
+    }
+  /** `mapping` is set for `atomic-mapping`. `since` is the call that began the atomic section. */
+  | {
+      readonly kind: "sleep";
+      readonly under: "atomic-mapping" | "preempt-disable" | "interrupt";
+      readonly mapping?: MappingInfo;
+      readonly since?: Site;
+    }
+  /** `offset` and `length` are the least that the path allows, where they are known. */
+  | {
+      readonly kind: "overrun";
+      readonly mapping: MappingInfo;
+      readonly how: "past-end" | "before-start" | "folio-sized";
+      readonly offset?: number;
+      readonly length?: number;
+    }
+  /** `live` holds the mappings that already take the slots, oldest first. */
+  | {
+      readonly kind: "nesting";
+      readonly how: "depth" | "loop" | "recursion";
+      readonly live: readonly MappingInfo[];
+    }
+  | { readonly kind: "highmem-address"; readonly allocation?: Site };
+
+export type Fault = Detail & {
+  /** The first step is where to report, always in the file under analysis; the rest are inside helpers. */
+  readonly trail: Trail;
+  /** The last few branches taken on a path that shows the fault, oldest first. */
+  readonly decisions: readonly Decision[];
+};
+
+/** Why a deprecated mapping cannot simply become a local one. */
+export type Obstacle =
+  /** It outlives the function: returned, or stored where the caller can reach it. */
+  | "handed-over"
+  /** It reaches another context or a global. */
+  | "shared"
+  /** It is not unmapped in stack order. */
+  | "order"
+  /** It is live across an `await` or `yield` that the scheduler does not know of. */
+  | "await"
+  /** Too many would be live at once. */
+  | "depth"
+  | "page-address"
+  | "unmapped-in-helper"
+  /** One of its unmaps also serves another map call. */
+  | "shared-unmap"
+  /** No variable holds an address within the page where `kunmap` is called. */
+  | "no-address"
+  /** Unseen code gets the address or page, or runs in the atomic section. */
+  | "unknown-call"
+  | "user-copy"
+  /** The atomic section uses per-CPU or global state, which may count on preemption being off. */
+  | "per-cpu"
+  /** It has a fault of its own, or the analysis lost sight of it. */
+  | "unproven";
+
+export interface DeprecatedMapping {
+  readonly call: Call;
+  readonly kind: "kmap" | "atomic";
+  /** Its unmaps in this function. `address` names a variable that holds the address on every path there. */
+  readonly unmaps: readonly { readonly call: Call; readonly address?: string }[];
+  /** The first site of each kind of obstacle. Empty if the conversion is proved safe. */
+  readonly obstacles: readonly { readonly reason: Obstacle; readonly site: Site }[];
+}
+
+export interface FunctionReport {
+  readonly fn: IrFunction;
+  readonly faults: readonly Fault[];
+  /** Every direct call of a deprecated map function. */
+  readonly deprecated: readonly DeprecatedMapping[];
+  /** How many direct map calls it has. */
+  readonly mappings: number;
+  /** It hands over a mapping or a stale address, or unmaps its caller's: its callers need checking. */
+  readonly affectsCaller: boolean;
+  /** Why it could not be analysed. */
+  readonly skipped?: string;
+}
