@@ -1,0 +1,82 @@
+import { checkFunction } from "./arguments.js";
+import { Kernel } from "./kernel.js";
+import type { Layout } from "./layout.js";
+import type { MachineOptions } from "./options.js";
+import { describeMachine } from "./report/describe.js";
+import type { HighmemViolation } from "./report/violation.js";
+import type { Stats } from "./stats.js";
+import { Run } from "./tasks/run.js";
+import { GIB, formatBytes } from "./units.js";
+
+const ADVISED_32_BIT_RAM = 8 * GIB;
+const printedWarnings = new Set<string>();
+
+/** A computer with its memory, CPUs and tasks. Machines share nothing. */
+export class Machine {
+  readonly #kernel: Kernel;
+
+  /** @internal */
+  constructor(kernel: Kernel) {
+    this.#kernel = kernel;
+  }
+
+  /** @internal */
+  static kernelOf(machine: Machine): Kernel {
+    return machine.#kernel;
+  }
+
+  get layout(): Layout {
+    return this.#kernel.layout;
+  }
+
+  /** The counters as they are now. Keep one to compare with a later one. */
+  get stats(): Readonly<Stats> {
+    return { ...this.#kernel.stats };
+  }
+
+  /** Every violation so far, oldest first, in either mode. */
+  get violations(): readonly HighmemViolation[] {
+    return this.#kernel.violations;
+  }
+
+  /** What the kernel would log although no rule is broken, each once. */
+  get warnings(): readonly string[] {
+    return [...this.#kernel.warnings];
+  }
+
+  /** Virtual time. It passes only while tasks sleep or yield. */
+  get uptimeMs(): number {
+    return this.#kernel.scheduler.clock.nowMs;
+  }
+
+  /**
+   * Runs `fn` as a task, waits for every task that it started, checks for leaks and gives `fn`'s result.
+   * Rejects with the first failure: a violation (even a caught one), a deadlock, or an uncaught error.
+   */
+  async run<T>(fn: () => T | PromiseLike<T>): Promise<T> {
+    checkFunction("run", "fn", fn);
+    return new Run(this.#kernel).execute(fn);
+  }
+
+  /** Draws the address space, the zones, and every task with its live mappings. */
+  describe(): string {
+    return describeMachine(this.#kernel);
+  }
+}
+
+/** Builds a machine. Memory is sparse, so its size costs nothing until pages are touched. */
+export function createMachine(options: MachineOptions = {}): Machine {
+  const kernel = new Kernel(options);
+  warnOfDescriptorBudget(kernel);
+  return new Machine(kernel);
+}
+
+function warnOfDescriptorBudget({ config, layout, warnings }: Kernel): void {
+  if (config.architecture.bits === 64 || config.ramBytes <= ADVISED_32_BIT_RAM) return;
+  const warning =
+    `${formatBytes(config.ramBytes)} of RAM is above the ${formatBytes(ADVISED_32_BIT_RAM)} advised for 32 bits: ` +
+    `struct page takes ${formatBytes(layout.pageDescriptorBytes)} of the ${formatBytes(layout.lowmemBytes)} of lowmem`;
+  warnings.add(warning);
+  if (!printedWarnings.has(warning)) process.emitWarning(warning, "HighmemWarning");
+  printedWarnings.add(warning);
+}

@@ -1,0 +1,112 @@
+import { isUint8Array } from "node:util/types";
+import { wrongType } from "../arguments.js";
+import type { Call } from "../call.js";
+import { checkUsable } from "../memory/check-page.js";
+import { report } from "../report/report.js";
+import { reportStray } from "../report/sleeping.js";
+import type { Fault } from "../report/violation.js";
+import { PAGE_SIZE, forEachPiece, hex, pagesToBytes } from "../units.js";
+import { Address } from "./address.js";
+import type { Mapping } from "./mapping.js";
+import { translate } from "./translate.js";
+import { checkAddress, validityFault } from "./validity.js";
+
+/** What a C `char *` parameter takes: mapped memory, or a plain buffer. */
+export type Bytes = Address | Uint8Array;
+
+/** Live views of a byte range, in order. Frames are separate arrays, so a range has one for each page. */
+export type Pieces = readonly Uint8Array[];
+
+type Verb = "reads" | "writes";
+
+/** What a read gives where hardware would fault. */
+const POISON = 0x6b;
+
+/** Checks the argument only. Do this for every operand before any is reached, so bad input changes nothing. */
+export function checkBytes(
+  call: Call,
+  bytes: unknown,
+  parameter: string,
+  length: number,
+): asserts bytes is Bytes {
+  if (bytes instanceof Address) return checkAddress(call, bytes, parameter);
+  if (!isUint8Array(bytes)) throw wrongType(call.name, parameter, "an Address or a Uint8Array", bytes);
+  if (bytes.length < length) {
+    throw new RangeError(`${call.name}: ${parameter} has ${bytes.length} bytes, and ${length} are needed`);
+  }
+}
+
+/** Checks an access, and gives the memory that it reaches. After a violation, that is the wrong memory. */
+export function reach(call: Call, verb: Verb, bytes: Bytes, length: number, offset = 0): Pieces {
+  if (!(bytes instanceof Address)) return [slice(bytes, offset, length)];
+  const { mapping } = bytes;
+  const { kernel } = call;
+  const start = bytes.offset + offset;
+  if (mapping.kind === "direct") checkUsable(call, mapping.page.allocation, "the page behind the address");
+  const fault = validityFault(call, mapping, verb) ?? overrunFault(call, mapping, verb, start, length);
+  reportStray(call);
+  if (fault) report(call, fault);
+  if (verb === "writes" && mapping.isReadOnly) throw new Error(`${call.name}: ${mapping.label} is read-only`);
+
+  const isSound = !fault && mapping.holder !== undefined;
+  const pieces: Uint8Array[] = [];
+  forEachPiece(start, length, (index, offsetInPage, size) => {
+    const pfn = isSound ? mapping.pfnAt(index) : translate(kernel, mapping.base + pagesToBytes(index));
+    pieces.push(
+      pfn === undefined
+        ? new Uint8Array(size).fill(POISON)
+        : slice(kernel.memory.frame(pfn), offsetInPage, size),
+    );
+  });
+  return pieces;
+}
+
+function overrunFault(
+  call: Call,
+  mapping: Mapping,
+  verb: Verb,
+  start: number,
+  length: number,
+): Fault | undefined {
+  if (length === 0 || (start >= 0 && start + length <= mapping.size)) return undefined;
+  const range = `${length} ${length === 1 ? "byte" : "bytes"} at offset ${start}`;
+  const isOnePage = mapping.size === PAGE_SIZE;
+  return {
+    rule: "no-page-overrun",
+    summary: `${call.name}() ${verb} ${range} of ${hex(mapping.base)}, which maps ${mapping.size} bytes`,
+    help: isOnePage
+      ? "a mapping covers one page, even of a folio: stop at the page's end and map the next"
+      : "keep the access inside the mapped pages",
+    mapping,
+  };
+}
+
+/** `subarray` without the new object when the range is the whole array. */
+export function slice(bytes: Uint8Array, start: number, length: number): Uint8Array {
+  return length === bytes.length ? bytes : bytes.subarray(start, start + length);
+}
+
+/** A copy of the bytes. */
+export function gather(pieces: Pieces): Uint8Array {
+  const bytes = new Uint8Array(pieces.reduce((total, piece) => total + piece.length, 0));
+  let done = 0;
+  for (const piece of pieces) {
+    bytes.set(piece, done);
+    done += piece.length;
+  }
+  return bytes;
+}
+
+/** Copies between ranges of the same length, which may overlap. */
+export function copy(to: Pieces, from: Pieces): void {
+  const source = from.length === 1 && to.length === 1 ? from[0]! : gather(from);
+  let done = 0;
+  for (const piece of to) {
+    piece.set(slice(source, done, piece.length));
+    done += piece.length;
+  }
+}
+
+export function fill(pieces: Pieces, byte: number): void {
+  for (const piece of pieces) piece.fill(byte);
+}

@@ -1,0 +1,83 @@
+import type { Layout } from "../layout.js";
+import type { Config } from "../options.js";
+import { GIB, MIB, PAGE_SIZE } from "../units.js";
+import { type ZoneName, __GFP_ZERO, highestZone } from "./gfp.js";
+import { Allocation, type Page } from "./page.js";
+import { MAX_PAGE_ORDER, Zone } from "./zone.js";
+
+/** RAM and its allocator. A frame gets its bytes when it is first touched. */
+export class PhysicalMemory {
+  readonly totalPages: number;
+  readonly firstHighPfn: number;
+  /** Highest first, which is the order of fallback. */
+  readonly zones: readonly Zone[];
+  readonly #frames = new Map<number, Uint8Array>();
+  readonly #allocations = new Map<number, Allocation>();
+  readonly #unallocated = new Map<number, Allocation>();
+
+  constructor(config: Config, layout: Layout) {
+    this.totalPages = config.ramBytes / PAGE_SIZE;
+    this.firstHighPfn = layout.lowmemBytes / PAGE_SIZE;
+    const zones = lowmemZones(config, layout);
+    if (config.architecture.highmem) zones.push(new Zone("HIGHMEM", this.firstHighPfn, this.totalPages));
+    this.zones = zones.reverse();
+  }
+
+  zone(name: ZoneName): Zone | undefined {
+    return this.zones.find((zone) => zone.name === name);
+  }
+
+  frame(pfn: number): Uint8Array {
+    let bytes = this.#frames.get(pfn);
+    if (!bytes) this.#frames.set(pfn, (bytes = new Uint8Array(PAGE_SIZE)));
+    return bytes;
+  }
+
+  allocate(gfp: number, order: number): Allocation | null {
+    const wanted = highestZone(gfp);
+    const first = this.zone(wanted) ?? this.zone("NORMAL")!;
+    for (const zone of this.zones.slice(this.zones.indexOf(first))) {
+      const pfn = zone.allocate(order);
+      if (pfn === undefined) continue;
+      const allocation = new Allocation(this, pfn, order);
+      allocation.references = 1;
+      allocation.mayBeHighmem = wanted === "HIGHMEM";
+      this.#allocations.set(pfn, allocation);
+      if (gfp & __GFP_ZERO) for (let i = 0; i < 2 ** order; i++) this.#frames.get(pfn + i)?.fill(0);
+      return allocation;
+    }
+    return null;
+  }
+
+  free(allocation: Allocation): void {
+    const { pfn, order } = allocation;
+    allocation.isFreed = true;
+    this.#allocations.delete(pfn);
+    this.zones.find((zone) => pfn >= zone.startPfn && pfn < zone.endPfn)!.free(pfn, order);
+  }
+
+  /** The page of any frame, allocated or not. */
+  pageAt(pfn: number): Page {
+    for (let order = 0; order <= MAX_PAGE_ORDER; order++) {
+      const index = pfn % 2 ** order;
+      const allocation = this.#allocations.get(pfn - index);
+      if (allocation?.order === order) return allocation.page(index);
+    }
+    if (!this.#unallocated.has(pfn)) this.#unallocated.set(pfn, new Allocation(this, pfn, 0));
+    return this.#unallocated.get(pfn)!.page(0);
+  }
+}
+
+/** The zones below highmem, lowest first. The page descriptors lie above them, at the top of lowmem. */
+function lowmemZones({ architecture }: Config, layout: Layout): Zone[] {
+  const limits: [ZoneName, number][] = [];
+  if (architecture.family === "x86") limits.push(["DMA", 16 * MIB]);
+  if (architecture.bits === 64) limits.push(["DMA32", 4 * GIB]);
+  limits.push(["NORMAL", Infinity]);
+  const usableBytes = layout.lowmemBytes - layout.pageDescriptorBytes;
+  const zones: Zone[] = [];
+  for (const [name, limit] of limits) {
+    zones.push(new Zone(name, zones.at(-1)?.endPfn ?? 0, Math.min(limit, usableBytes) / PAGE_SIZE));
+  }
+  return zones;
+}

@@ -1,0 +1,87 @@
+import { checkChoice, checkInteger, wrongType } from "./arguments.js";
+import { ARCHITECTURES, type Architecture, PAGE_OFFSETS, type Preset, type Split } from "./presets.js";
+import { MIB, PAGE_SIZE, formatBytes } from "./units.js";
+
+/** What {@link createMachine} builds. */
+export interface MachineOptions {
+  /** Default: `"i386"`. */
+  readonly preset?: Preset;
+  /** A whole number of pages, and at least 1 MiB. The default depends on the preset. */
+  readonly ramBytes?: number;
+  /** Default: 2. */
+  readonly cpus?: number;
+  /** 0, the default, runs tasks first come, first served. Any other seed shuffles and migrates them. */
+  readonly seed?: number;
+  /** PREEMPT_RT: atomic mappings disable migration instead of preemption. */
+  readonly preemptRt?: boolean;
+  /** `"throw"`, the default, throws at the fault. `"collect"` records it and goes on. */
+  readonly onViolation?: "throw" | "collect";
+  /** Default: `"3G/1G"`. Only for the presets that have highmem. */
+  readonly split?: Split;
+  /** `"guard-slots"` is DEBUG_KMAP_LOCAL; `"force-map"` adds its FORCE_MAP, which only x86 has. */
+  readonly debug?: "off" | "guard-slots" | "force-map";
+  /** ARCH_NEEDS_KMAP_HIGH_GET. Only for `"arm"`, where it is on by default. */
+  readonly kmapHighGet?: boolean;
+  /** Makes `kmap()` and `kmap_atomic()` violate `no-deprecated`. They are counted either way. */
+  readonly forbidDeprecated?: boolean;
+}
+
+export interface Config extends Required<MachineOptions> {
+  readonly architecture: Architecture;
+}
+
+const CALLER = "createMachine";
+
+/** Fills in the defaults, and refuses a machine that cannot exist. */
+export function resolveOptions(options: MachineOptions): Config {
+  if (typeof options !== "object" || options === null)
+    throw wrongType(CALLER, "options", "an object", options);
+  const { preset = "i386" } = options;
+  checkChoice(CALLER, "preset", preset, Object.keys(ARCHITECTURES));
+  const architecture = ARCHITECTURES[preset];
+  const defaults: Required<MachineOptions> = {
+    preset,
+    ramBytes: architecture.defaultRamBytes,
+    cpus: 2,
+    seed: 0,
+    preemptRt: false,
+    onViolation: "throw",
+    split: "3G/1G",
+    debug: "off",
+    kmapHighGet: preset === "arm",
+    forbidDeprecated: false,
+  };
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  for (const [name] of given) checkChoice(CALLER, "an option", name, Object.keys(defaults));
+  const config: Config = { ...defaults, ...Object.fromEntries(given), architecture };
+  checkValues(config);
+  checkBuildable(config);
+  return config;
+}
+
+function checkValues(config: Config): void {
+  checkInteger(CALLER, "ramBytes", config.ramBytes, MIB);
+  checkInteger(CALLER, `cpus on ${config.preset}`, config.cpus, 1, config.architecture.maxCpus);
+  checkInteger(CALLER, "seed", config.seed, 0, 2 ** 32 - 1);
+  checkChoice(CALLER, "onViolation", config.onViolation, ["throw", "collect"]);
+  checkChoice(CALLER, "split", config.split, Object.keys(PAGE_OFFSETS));
+  checkChoice(CALLER, "debug", config.debug, ["off", "guard-slots", "force-map"]);
+  for (const flag of ["preemptRt", "kmapHighGet", "forbidDeprecated"] as const) {
+    checkChoice(CALLER, flag, config[flag], [true, false]);
+  }
+}
+
+function checkBuildable({ preset, architecture, ramBytes, split, debug, kmapHighGet }: Config): void {
+  const refuse = (reason: string): never => {
+    throw new RangeError(`${CALLER}: ${reason}`);
+  };
+  if (ramBytes % PAGE_SIZE !== 0) refuse(`ramBytes must be a multiple of ${PAGE_SIZE}, not ${ramBytes}`);
+  if (ramBytes > architecture.maxRamBytes) {
+    refuse(
+      `${preset} addresses at most ${formatBytes(architecture.maxRamBytes)}, not ${formatBytes(ramBytes)}`,
+    );
+  }
+  if (split !== "3G/1G" && !architecture.highmem) refuse(`${preset} has no user/kernel split to choose`);
+  if (debug === "force-map" && architecture.family !== "x86") refuse(`only x86 has debug: "force-map"`);
+  if (kmapHighGet && preset !== "arm") refuse("only arm has kmapHighGet");
+}

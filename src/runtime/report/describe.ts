@@ -1,0 +1,48 @@
+import type { Kernel } from "../kernel.js";
+import type { Region } from "../layout.js";
+import type { Task } from "../tasks/task.js";
+import { formatBytes } from "../units.js";
+
+export function describeMachine(kernel: Kernel): string {
+  const { config, memory, scheduler, globals, warnings } = kernel;
+  const cpus = `${scheduler.cpus.online.length} of ${config.cpus} CPUs online`;
+  const zones = memory.zones.map(
+    (zone) => `${zone.name.padEnd(8)}${zone.freePages} of ${zone.totalPages} pages free`,
+  );
+  return [
+    `${config.preset}${config.preemptRt ? " (PREEMPT_RT)" : ""}, ${formatBytes(config.ramBytes)} of RAM, ${cpus}`,
+    ...section("address space", drawAddressSpace(kernel)),
+    ...section("zones", zones),
+    ...section("tasks", [...scheduler.tasks].flatMap(describeTask)),
+    ...section("global mappings", [...globals.live].map(String)),
+    ...section("warnings", [...warnings]),
+  ].join("\n");
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ["", title, ...lines.map((line) => `  ${line}`)];
+}
+
+function drawAddressSpace({ layout, config, pool }: Kernel): string[] {
+  const regions: [Region | null, string][] = [
+    [layout.localSlots, `local slots, ${layout.maxLocalDepth} deep`],
+    [layout.pool, `kmap pool, ${pool?.usage()}`],
+    [layout.vmalloc, "vmalloc"],
+    [layout.directMap, `direct map, ${formatBytes(layout.pageDescriptorBytes)} of it struct page`],
+    [layout.user, "user space"],
+  ];
+  const address = (value: bigint): string =>
+    `0x${value.toString(16).padStart(config.architecture.bits / 4, "0")}`;
+  return regions
+    .flatMap(([region, name]) => (region ? [{ ...region, name }] : []))
+    .sort((a, b) => Number(b.start - a.start))
+    .map(({ start, end, name }) => {
+      return `${address(start)}-${address(end)} | ${formatBytes(Number(end - start)).padStart(10)} | ${name}`;
+    });
+}
+
+function describeTask(task: Task): string[] {
+  const waits = [...task.sleeps].map(({ reason }) => reason).join(" and ");
+  const heading = `${task.context.name} on CPU ${task.cpu.id}${waits && `, waiting for ${waits}`}`;
+  return [heading, ...task.locals.toReversed().map((mapping) => `  ${mapping.toString()}`)];
+}

@@ -1,0 +1,53 @@
+import type { Call } from "../call.js";
+import type { Task } from "../tasks/task.js";
+import { report } from "./report.js";
+import type { Fault } from "./violation.js";
+
+function sleepFault(task: Task, what: string): Fault | undefined {
+  const rule = "no-sleep-in-atomic";
+  if (task.interruptDepth > 0) {
+    return { rule, summary: `${what} in an interrupt`, help: "move the work to schedule_work()" };
+  }
+  const mapping = task.locals.findLast(({ kind }) => kind === "atomic");
+  if (mapping) {
+    const summary = `${what} while the atomic mapping ${mapping.label} is live`;
+    return { rule, summary, mapping, help: "unmap first, or map with kmap_local_page()" };
+  }
+  if (task.disabled.preempt === 0) return undefined;
+  return { rule, summary: `${what} while preemption is disabled`, help: "call preempt_enable() first" };
+}
+
+/** Reports a call that may sleep where that is forbidden, whether or not it would have slept this time. */
+export function checkMaySleep(call: Call): void {
+  const fault = sleepFault(call.task, `${call.name}() may sleep`);
+  if (fault) report(call, fault);
+}
+
+/** For the unmaps that may sleep. A wrong one is not checked: `kunmap` of an atomic mapping is one mistake. */
+export function unmapThenCheckMaySleep(call: Call, unmap: () => void): void {
+  const { violations } = call.kernel;
+  const before = violations.length;
+  unmap();
+  if (violations.length === before) checkMaySleep(call);
+}
+
+/** What is wrong, if anything, with a task that now waits for something that the scheduler cannot see. */
+export function strayFault(task: Task): Fault | undefined {
+  const what = "an earlier `await` gave way to the event loop";
+  const atomic = sleepFault(task, what);
+  if (atomic) return atomic.mapping?.isExcused ? undefined : atomic;
+  const mapping = task.locals.findLast(({ isExcused }) => !isExcused);
+  if (!mapping) return undefined;
+  return {
+    rule: "no-await-while-mapped",
+    summary: `${what} while the local mapping ${mapping.label} was live`,
+    help: "copy the bytes out and unmap before the `await`; only the runtime's own sleeps keep local mappings",
+    mapping,
+  };
+}
+
+/** An `await` has no call to throw from, so the task's first call after it does. */
+export function reportStray(call: Call): void {
+  const fault = call.task.takeStray();
+  if (fault) report(call, fault);
+}

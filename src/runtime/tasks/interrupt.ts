@@ -1,0 +1,52 @@
+import { inspect } from "node:util";
+import { isPromise } from "node:util/types";
+import type { Call } from "../call.js";
+import { reclaim } from "../mapping/release.js";
+import { recordLeaks } from "../report/leaks.js";
+import { report } from "../report/report.js";
+import { type Context, contexts } from "./task.js";
+
+/** Runs a handler on top of the calling task. It shares that task's slots, and must pop all that it pushes. */
+export function interrupt(call: Call, handler: () => unknown, name = "an interrupt"): void {
+  const { task } = call;
+  const context: Context = { name: `${name} of ${task.context.name}`, task, isActive: true };
+  const held = (): typeof task.locals => task.locals.filter((mapping) => mapping.context === context);
+  const disabledBefore = { ...task.disabled };
+  const violationsBefore = task.run.violations.length;
+  let leak: Error | undefined;
+  call.kernel.stats.interrupts++;
+  task.interruptDepth++;
+  try {
+    const result = contexts.run(context, handler);
+    if (isPromise(result)) {
+      const slept = task.run.violations
+        .slice(violationsBefore)
+        .some(({ rule }) => rule === "no-sleep-in-atomic");
+      const { run } = task;
+      result.catch((error: unknown) => run.fail(error));
+      if (isPending(result)) {
+        held().forEach(reclaim);
+        if (!slept) reportAwait(call);
+      }
+    }
+  } finally {
+    leak = recordLeaks(held(), context.name);
+    Object.assign(task.disabled, disabledBefore);
+    task.interruptDepth--;
+    context.isActive = false;
+  }
+  if (leak) throw leak;
+}
+
+/** An async handler that never awaits is harmless, and `inspect` is the only synchronous way to tell. */
+function isPending(promise: Promise<unknown>): boolean {
+  return /^Promise \{\s*<pending>/.test(inspect(promise, { depth: 0 }));
+}
+
+function reportAwait(call: Call): void {
+  report(call, {
+    rule: "no-sleep-in-atomic",
+    summary: "an interrupt handler awaits",
+    help: "make the handler synchronous, and move the rest to schedule_work()",
+  });
+}
