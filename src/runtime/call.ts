@@ -46,7 +46,7 @@ export function currentContext(): Context {
 export function enterQuietly(entry: Entry): Call {
   const call = new Call(entry, currentContext());
   call.kernel.scheduler.switchTo(call.task);
-  call.kernel.disturb?.(call.context);
+  call.kernel.disturb?.(call);
   return call;
 }
 

@@ -1,3 +1,4 @@
+export { type ExploreOptions, ScheduleFailure, explore } from "./explore.js";
 export type { Layout, Region } from "./layout.js";
 export { type Machine, createMachine } from "./machine.js";
 export type { MachineOptions } from "./options.js";
@@ -9,6 +10,7 @@ export type { Stats } from "./stats.js";
 export type { Bytes } from "./mapping/access.js";
 export type { Address } from "./mapping/address.js";
 export type { Folio, Page } from "./memory/page.js";
+export type { UserAddress } from "./memory/user.js";
 export { PAGE_SHIFT, PAGE_SIZE } from "./units.js";
 export {
   GFP_ATOMIC,
@@ -48,9 +50,14 @@ export {
 
 // These modules hold public functions only; test/runtime/exports.test.ts pins the list.
 export * from "./calls/bytes.js";
+export * from "./calls/clear-user.js";
+export * from "./calls/folio-copy.js";
+export * from "./calls/folio-zero.js";
 export * from "./calls/kmap-local.js";
 export * from "./calls/kmap.js";
 export * from "./calls/page-address.js";
+export * from "./calls/page-helpers.js";
 export * from "./calls/task-state.js";
 export * from "./calls/tasks.js";
+export * from "./calls/user-copy.js";
 export * from "./calls/vmap.js";

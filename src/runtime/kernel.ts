@@ -1,3 +1,4 @@
+import type { Call } from "./call.js";
 import { type Layout, computeLayout } from "./layout.js";
 import { GlobalMappings } from "./mapping/global-mappings.js";
 import { LocalSlots } from "./mapping/local-slots.js";
@@ -8,7 +9,6 @@ import { type Config, type MachineOptions, resolveOptions } from "./options.js";
 import type { HighmemViolation } from "./report/violation.js";
 import { createStats } from "./stats.js";
 import { Scheduler } from "./tasks/scheduler.js";
-import type { Context } from "./tasks/task.js";
 import { pagesToBytes } from "./units.js";
 
 /** All the state of one machine. `Machine` is its public face. */
@@ -25,7 +25,7 @@ export class Kernel {
   readonly pool: Pool | null;
   readonly vmalloc: VmallocSpace | null;
   /** Called wherever real hardware could interrupt or preempt. `explore` sets it. */
-  disturb: ((context: Context) => void) | undefined;
+  disturb: ((call: Call) => void) | undefined;
 
   constructor(options: MachineOptions) {
     const config = (this.config = resolveOptions(options));

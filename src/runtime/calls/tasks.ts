@@ -47,7 +47,7 @@ export function schedule_work<T>(fn: () => T | PromiseLike<T>): Task<T> {
 export function raise_irq(fn: () => void): void {
   const call = enter(raise_irq);
   checkFunction("raise_irq", "fn", fn);
-  interrupt(call, fn);
+  interrupt(call, "an interrupt", () => fn());
 }
 
 async function giveWay(call: Call): Promise<void> {

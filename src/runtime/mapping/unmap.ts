@@ -93,7 +93,8 @@ function describeMismatch(kind: MappingKind, { mapping, offset, value }: Address
   return isUnaligned ? `is given ${hex(value)}, which is not page-aligned` : undefined;
 }
 
-function orderFault(call: Call, mapping: Mapping): Fault | undefined {
+/** What is wrong with ending this local mapping now, if later ones are live. */
+export function orderFault(call: Call, mapping: Mapping): Fault | undefined {
   const { locals } = call.task;
   if (locals.at(-1) === mapping) return undefined;
   const overtaken = locals.slice(locals.indexOf(mapping) + 1).filter(({ isExcused }) => !isExcused);

@@ -1,4 +1,4 @@
-import { wrongType } from "../arguments.js";
+import { checkInteger, wrongType } from "../arguments.js";
 import type { Call } from "../call.js";
 import { hex } from "../units.js";
 import { type Allocation, Folio, Page } from "./page.js";
@@ -35,4 +35,10 @@ export function checkPage(call: Call, page: unknown, parameter = "page"): assert
 export function checkFolio(call: Call, folio: unknown, parameter = "folio"): asserts folio is Folio {
   checkIsFolio(call.name, folio, parameter);
   checkUsable(call, folio.allocation, parameter);
+}
+
+export function checkFolioRange(call: Call, folio: Folio, offset: number, len: number): void {
+  checkFolio(call, folio);
+  checkInteger(call.name, "offset", offset);
+  checkInteger(call.name, "len", len);
 }

@@ -7,7 +7,7 @@ import { report } from "../report/report.js";
 import { type Context, contexts } from "./task.js";
 
 /** Runs a handler on top of the calling task. It shares that task's slots, and must pop all that it pushes. */
-export function interrupt(call: Call, handler: () => unknown, name = "an interrupt"): void {
+export function interrupt(call: Call, name: string, handler: (context: Context) => unknown): void {
   const { task } = call;
   const context: Context = { name: `${name} of ${task.context.name}`, task, isActive: true };
   const held = (): typeof task.locals => task.locals.filter((mapping) => mapping.context === context);
@@ -17,7 +17,7 @@ export function interrupt(call: Call, handler: () => unknown, name = "an interru
   call.kernel.stats.interrupts++;
   task.interruptDepth++;
   try {
-    const result = contexts.run(context, handler);
+    const result = contexts.run(context, handler, context);
     if (isPromise(result)) {
       const slept = task.run.violations
         .slice(violationsBefore)

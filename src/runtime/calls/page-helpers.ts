@@ -1,0 +1,121 @@
+import { checkFits, checkInteger } from "../arguments.js";
+import { type Call, enter } from "../call.js";
+import { type Bytes, checkBytes, copy, fill, reach } from "../mapping/access.js";
+import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
+import { checkPage } from "../memory/check-page.js";
+import type { Page } from "../memory/page.js";
+import { checkUserPlace } from "../memory/user.js";
+import { PAGE_SIZE } from "../units.js";
+
+function checkRange(call: Call, page: Page, offset: number, len: number): void {
+  checkPage(call, page);
+  checkInteger(call.name, "offset", offset);
+  checkInteger(call.name, "len", len);
+}
+
+function fillRange(call: Call, page: Page, offset: number, val: number, len: number): void {
+  checkRange(call, page, offset, len);
+  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  whileMapped(call, page, () => fill(bytesAt(call, page, offset, len), val));
+}
+
+function copyWholePage(call: Call, to: Page, from: Page): void {
+  checkPage(call, to, "to");
+  checkPage(call, from, "from");
+  const { memory } = call.kernel;
+  whileMapped(call, from, () =>
+    whileMapped(call, to, () => memory.frame(to.pfn).set(memory.frame(from.pfn))),
+  );
+}
+
+/** Copies out of one page. */
+export function memcpy_from_page(to: Bytes, page: Page, offset: number, len: number): void {
+  const call = enter(memcpy_from_page);
+  checkRange(call, page, offset, len);
+  checkBytes(call, to, "to", len);
+  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  const target = reach(call, "writes", to, len);
+  whileMapped(call, page, () => copy(target, bytesAt(call, page, offset, len)));
+}
+
+/** Copies into one page, and flushes the data cache. */
+export function memcpy_to_page(page: Page, offset: number, from: Bytes, len: number): void {
+  const call = enter(memcpy_to_page);
+  checkRange(call, page, offset, len);
+  checkBytes(call, from, "from", len);
+  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  const source = reach(call, "reads", from, len);
+  whileMapped(call, page, () => copy(bytesAt(call, page, offset, len), source));
+  call.kernel.stats.cacheFlushes++;
+}
+
+/** Copies from one page to another. Needs two free slots. */
+export function memcpy_page(
+  dst_page: Page,
+  dst_off: number,
+  src_page: Page,
+  src_off: number,
+  len: number,
+): void {
+  const call = enter(memcpy_page);
+  checkRange(call, dst_page, dst_off, len);
+  checkRange(call, src_page, src_off, len);
+  if (overruns(call, Math.max(dst_off, src_off) + len, PAGE_SIZE, "page")) return;
+  const move = (): void => copy(bytesAt(call, dst_page, dst_off, len), bytesAt(call, src_page, src_off, len));
+  whileMapped(call, dst_page, () => whileMapped(call, src_page, move));
+}
+
+/** Sets bytes of one page to `val`. It does not flush the data cache. */
+export function memset_page(page: Page, offset: number, val: number, len: number): void {
+  const call = enter(memset_page);
+  checkFits(call.name, "val", val, 8);
+  fillRange(call, page, offset, val, len);
+}
+
+/** Zeroes bytes of one page, and flushes the data cache. */
+export function memzero_page(page: Page, offset: number, len: number): void {
+  const call = enter(memzero_page);
+  fillRange(call, page, offset, 0, len);
+  call.kernel.stats.cacheFlushes++;
+}
+
+/** Zeroes a whole page. */
+export function clear_highpage(page: Page): void {
+  fillRange(enter(clear_highpage), page, 0, 0, PAGE_SIZE);
+}
+
+/** As {@link clear_highpage}: the model has no memory tags. */
+export function clear_highpage_kasan_tagged(page: Page): void {
+  fillRange(enter(clear_highpage_kasan_tagged), page, 0, 0, PAGE_SIZE);
+}
+
+/** Copies a whole page. Needs two free slots. */
+export function copy_highpage(to: Page, from: Page): void {
+  copyWholePage(enter(copy_highpage), to, from);
+}
+
+/** As {@link copy_highpage}. Gives the number of bytes left uncopied: 0, as modelled memory never fails. */
+export function copy_mc_highpage(to: Page, from: Page): number {
+  copyWholePage(enter(copy_mc_highpage), to, from);
+  return 0;
+}
+
+/** As {@link copy_highpage}, for a page that user space will see at `vaddr`. */
+export function copy_user_highpage(to: Page, from: Page, vaddr: number | bigint, vma: object | null): void {
+  const call = enter(copy_user_highpage);
+  checkUserPlace(call, vaddr, vma);
+  copyWholePage(call, to, from);
+}
+
+/** As {@link copy_mc_highpage}, for a page that user space will see at `vaddr`. */
+export function copy_mc_user_highpage(
+  to: Page,
+  from: Page,
+  vaddr: number | bigint,
+  vma: object | null,
+): number {
+  const call = enter(copy_mc_user_highpage);
+  checkUserPlace(call, vaddr, vma);
+  copyWholePage(call, to, from);
+  return 0;
+}
