@@ -11,8 +11,8 @@ const LAYERS = {
   "src/frontends/c": ["api", "ir"],
   rules: ["api", "ir", "engine"],
   "src/analyzer": ["api", "ir", "engine", "rules", "frontends", "typescript", "c"],
-  "src/eslint": ["analyzer", "rules"],
-  "src/cli": ["analyzer", "rules"],
+  "src/eslint": ["analyzer", "rules", "ir"],
+  "src/cli": ["analyzer", "rules", "ir"],
   "src/runtime": [],
   "src/vitest": ["runtime"],
 };

@@ -1,0 +1,38 @@
+import { resolve } from "node:path";
+import type { Project } from "ts-morph";
+import { check } from "./check.js";
+import { discover } from "./discovery.js";
+import { createHost } from "./host.js";
+import type { Options } from "./options.js";
+import { toReport } from "./outcome.js";
+import { projectInput } from "./project-input.js";
+import type { Report } from "./report.js";
+import { OPTION_NAMES, mergeLayers, parseLayer } from "./settings.js";
+import { expectKeys, expectRecord, expectString, expectStrings } from "./validate.js";
+
+export interface AnalyzeOptions extends Options {
+  /** Files and folders. Default: the files of `project` or `tsconfig`, or else all of `cwd`. */
+  readonly paths?: readonly string[];
+  /** What paths are relative to, here and in the report. Default: the working folder. */
+  readonly cwd?: string;
+  /** Checks this project's files as they are in memory, saved or not. */
+  readonly project?: Project;
+}
+
+/**
+ * Checks TypeScript, JavaScript and kernel C for misuse of kmap. It rejects only for wrong options:
+ * a file that cannot be checked is listed in the report's `errors`.
+ */
+export async function analyze(options: AnalyzeOptions = {}): Promise<Report> {
+  expectKeys("option", expectRecord("the options", options), [...OPTION_NAMES, "paths", "cwd", "project"]);
+  const { project } = options;
+  const cwd = resolve(
+    expectString("cwd", options.cwd ?? project?.getFileSystem().getCurrentDirectory() ?? "."),
+  );
+  const paths = expectStrings("paths", options.paths ?? []).map((path) => resolve(cwd, path));
+  const settings = mergeLayers([parseLayer(options, cwd)]);
+  const input = project
+    ? projectInput(project, paths, cwd, settings)
+    : { targets: discover(paths, cwd, settings), host: createHost(), settings };
+  return toReport(await check(input), cwd);
+}

@@ -1,0 +1,40 @@
+/** Runs rules on what the engine found in one file. The plugin and the command both come through here. */
+import { engineOptionsFrom } from "../../rules/index.js";
+import type { Problem } from "../../rules/rule.js";
+import type { EngineOptions } from "../engine/report.js";
+import type { Rewriter } from "../ir/rewriter.js";
+import type { FileAnalysis } from "./language.js";
+import type { SkippedFunction } from "./outcome.js";
+import type { ConfiguredRule } from "./rule-settings.js";
+
+export interface FunctionProblem extends Problem {
+  readonly function: string;
+}
+
+export function engineOptionsFor(rules: readonly ConfiguredRule[]): EngineOptions {
+  return engineOptionsFrom(Object.fromEntries(rules.map(({ rule, options }) => [rule.name, options])));
+}
+
+export function problemsIn(
+  { reports }: FileAnalysis,
+  { rule, options }: ConfiguredRule,
+  rewriter: Rewriter,
+): FunctionProblem[] {
+  const context = { options, rewriter };
+  const problems = new Map<string, FunctionProblem>();
+  for (const report of reports) {
+    for (const problem of rule.check(report, context)) {
+      // A callback is analysed alone and as part of its caller, and both may see the same mistake.
+      const key = `${problem.site.start} ${problem.site.end} ${problem.message}`;
+      if (!problems.has(key)) problems.set(key, { ...problem, function: report.fn.name });
+    }
+  }
+  return [...problems.values()];
+}
+
+export function skippedIn({ reports, unparsed }: FileAnalysis): SkippedFunction[] {
+  const overBudget = reports.flatMap(({ fn, skipped }) =>
+    skipped === undefined ? [] : [{ name: fn.name, site: fn.site, reason: skipped }],
+  );
+  return [...unparsed, ...overBudget];
+}

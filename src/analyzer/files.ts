@@ -1,0 +1,43 @@
+/** Small questions about paths and the disk. */
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import type { Language } from "../ir/source.js";
+
+export const EXTENSIONS = ".ts, .mts, .cts, .tsx, .js, .mjs, .cjs, .jsx, .c or .h";
+
+export function languageOf(path: string): Language | undefined {
+  if (path.endsWith(".c") || path.endsWith(".h")) return "c";
+  return /\.(?:[cm]?[jt]s|[jt]sx)$/.test(path) ? "typescript" : undefined;
+}
+
+/** With forward slashes on every system, as reports, baselines and ignore patterns want it. */
+export function relativePath(from: string, to: string): string {
+  return relative(from, to).replaceAll(sep, "/") || ".";
+}
+
+export function isWithin(folder: string, path: string): boolean {
+  const way = relativePath(folder, path);
+  return way !== ".." && !way.startsWith("../") && !isAbsolute(way);
+}
+
+/** The nearest folder, from `start` upwards, that has an entry called `name`. */
+export function folderWith(name: string, start: string): string | undefined {
+  for (let folder = start; ; folder = dirname(folder)) {
+    if (existsSync(join(folder, name))) return folder;
+    if (folder === dirname(folder)) return undefined;
+  }
+}
+
+/** Gives `path` back if it is not on disk. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+/** Unlike `localeCompare`, the same on every machine. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}

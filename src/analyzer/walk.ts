@@ -1,0 +1,112 @@
+/** Lists the source files below a folder. */
+import { type Dirent, existsSync, readFileSync, readdirSync, statSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+import type { InputError } from "../ir/source.js";
+import { decode } from "./encoding.js";
+import { unreadable } from "./errors.js";
+import { folderWith, languageOf } from "./files.js";
+import { IgnoreList } from "./ignore-list.js";
+
+const NEVER_ENTERED = new Set(["node_modules", ".git"]);
+/** Emacs marks a file with unsaved changes by a link that leads nowhere. */
+const EDITOR_LOCK_PREFIX = ".#";
+
+export interface Listing {
+  readonly files: string[];
+  /** Symbolic links to source files. Links to folders are not followed, so none can loop. */
+  readonly links: string[];
+  readonly errors: InputError[];
+}
+
+interface GitScope {
+  /** Innermost first, which is the order in which they count. */
+  readonly lists: readonly IgnoreList[];
+  readonly isCheckout: boolean;
+}
+
+export function listFolder(root: string, ignored: readonly IgnoreList[]): Listing {
+  const listing = new Walk(ignored, true).from(root);
+  // Whoever names a folder that git ignores altogether wants it checked all the same.
+  const isEmpty = listing.files.length + listing.links.length === 0;
+  return isEmpty ? new Walk(ignored, false).from(root) : listing;
+}
+
+class Walk {
+  readonly #listing: Listing = { files: [], links: [], errors: [] };
+
+  constructor(
+    private readonly ignored: readonly IgnoreList[],
+    private readonly followsGitignore: boolean,
+  ) {}
+
+  from(root: string): Listing {
+    this.#visit(root, this.#scopeAbove(root, folderWith(".git", root)));
+    return this.#listing;
+  }
+
+  #scopeAbove(folder: string, checkout: string | undefined): GitScope {
+    if (checkout === undefined || folder === checkout) return { lists: [], isCheckout: folder === checkout };
+    const parent = dirname(folder);
+    const outer = this.#scopeAbove(parent, checkout);
+    return existsSync(join(parent, ".gitignore")) ? this.#withGitignore(parent, outer) : outer;
+  }
+
+  #withGitignore(folder: string, scope: GitScope): GitScope {
+    if (!this.followsGitignore) return scope;
+    const path = join(folder, ".gitignore");
+    try {
+      const patterns = decode(readFileSync(path)).split(/\r?\n/);
+      // Debian's kernel source has a `/*` that was meant for the packagers' repository.
+      const meant = scope.isCheckout ? patterns : patterns.filter((pattern) => pattern !== "/*");
+      return { ...scope, lists: [new IgnoreList(folder, meant), ...scope.lists] };
+    } catch (error) {
+      this.#listing.errors.push(unreadable(path, error));
+      return scope;
+    }
+  }
+
+  #visit(folder: string, outer: GitScope): void {
+    const entries = this.#entriesOf(folder);
+    let scope = entries.some(({ name }) => name === ".git") ? { lists: [], isCheckout: true } : outer;
+    if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
+      scope = this.#withGitignore(folder, scope);
+    }
+    const prefix = folder.endsWith(sep) ? folder : folder + sep;
+    for (const entry of entries) {
+      const { name } = entry;
+      const isFolder = entry.isDirectory();
+      if (isFolder ? NEVER_ENTERED.has(name) : languageOf(name) === undefined) continue;
+      const path = prefix + name;
+      if (isIgnored(this.ignored, path, name, isFolder) || isIgnored(scope.lists, path, name, isFolder))
+        continue;
+      if (isFolder) this.#visit(path, scope);
+      else if (entry.isFile()) this.#listing.files.push(path);
+      else if (entry.isSymbolicLink() && !name.startsWith(EDITOR_LOCK_PREFIX)) this.#addLink(path);
+    }
+  }
+
+  #entriesOf(folder: string): Dirent[] {
+    try {
+      return readdirSync(folder, { withFileTypes: true });
+    } catch (error) {
+      this.#listing.errors.push(unreadable(folder, error));
+      return [];
+    }
+  }
+
+  #addLink(path: string): void {
+    try {
+      if (statSync(path).isFile()) this.#listing.links.push(path);
+    } catch (error) {
+      this.#listing.errors.push(unreadable(path, error));
+    }
+  }
+}
+
+function isIgnored(lists: readonly IgnoreList[], path: string, name: string, isFolder: boolean): boolean {
+  for (const list of lists) {
+    const verdict = list.judge(path, name, isFolder);
+    if (verdict !== undefined) return verdict;
+  }
+  return false;
+}

@@ -1,0 +1,105 @@
+/** Reads the command line. */
+import { parseArgs } from "node:util";
+import { UsageError } from "../analyzer/errors.js";
+import { unknownName } from "../analyzer/nearest.js";
+import { expectOneOf, wrongValue } from "../analyzer/validate.js";
+import { FORMATS, type Format } from "./reporters/index.js";
+
+export const FLAGS = {
+  baseline: { type: "string" },
+  "changed-since": { type: "string" },
+  config: { type: "string", short: "c" },
+  explain: { type: "string" },
+  "fail-on-skipped": { type: "boolean" },
+  fix: { type: "boolean" },
+  "fix-dry-run": { type: "boolean" },
+  format: { type: "string", short: "f" },
+  help: { type: "boolean", short: "h" },
+  "ignore-pattern": { type: "string", multiple: true },
+  "max-warnings": { type: "string" },
+  "output-file": { type: "string", short: "o" },
+  preset: { type: "string" },
+  project: { type: "string", short: "p" },
+  quiet: { type: "boolean", short: "q" },
+  "report-unused-suppressions": { type: "boolean" },
+  rule: { type: "string", multiple: true },
+  "stdin-filename": { type: "string" },
+  "update-baseline": { type: "boolean" },
+  version: { type: "boolean", short: "v" },
+} as const;
+
+type FlagName = keyof typeof FLAGS;
+export type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>["values"];
+
+const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
+  ["fix", "fix-dry-run"],
+  ["fix", "stdin-filename"],
+  ["fix-dry-run", "format"],
+  ["update-baseline", "fix-dry-run"],
+  ["update-baseline", "stdin-filename"],
+  ["changed-since", "stdin-filename"],
+];
+
+export interface Arguments {
+  readonly paths: readonly string[];
+  readonly flags: Flags;
+  readonly format: Format;
+  readonly maxWarnings: number;
+  /** The level that `--rule` gives to each name. */
+  readonly rules: Readonly<Record<string, string>>;
+}
+
+export function parseArguments(args: string[]): Arguments {
+  // Node's own errors neither suggest a name nor fit on a line, so the tokens are checked here.
+  const { values, positionals, tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true });
+  for (const token of tokens) if (token.kind === "option") checkFlag(token);
+  const flags = values as Flags;
+  const conflict = CONFLICTS.find((pair) => pair.every((name) => flags[name] !== undefined));
+  if (conflict) throw new UsageError(`--${conflict[0]} and --${conflict[1]} cannot be used together`);
+  if (flags["update-baseline"] && flags.baseline === undefined) {
+    throw new UsageError("--update-baseline needs --baseline FILE");
+  }
+  return {
+    paths: checkPaths(positionals, flags),
+    flags,
+    format: expectOneOf("format", flags.format ?? "pretty", FORMATS),
+    maxWarnings: parseMaxWarnings(flags["max-warnings"] ?? "-1"),
+    rules: Object.fromEntries((flags.rule ?? []).map(parseRuleFlag)),
+  };
+}
+
+function checkFlag(token: { name: string; rawName: string; value?: string; inlineValue?: boolean }): void {
+  const { name, rawName, value, inlineValue } = token;
+  if (!Object.hasOwn(FLAGS, name)) {
+    const known = Object.keys(FLAGS).map((flag) => `--${flag}`);
+    throw unknownName("flag", rawName, known);
+  }
+  if (FLAGS[name as FlagName].type === "boolean") {
+    if (value !== undefined) throw new UsageError(`${rawName} takes no value`);
+  } else if (!value || (!inlineValue && /^-\D/.test(value))) {
+    throw new UsageError(`${rawName} needs a value`);
+  }
+}
+
+function checkPaths(paths: string[], flags: Flags): string[] {
+  // An unset shell variable would otherwise stand for the working folder.
+  if (paths.includes("")) throw new UsageError("a path is empty");
+  if (flags["stdin-filename"] === undefined) {
+    if (paths.includes("-")) throw new UsageError("reading standard input needs --stdin-filename PATH");
+    return paths;
+  }
+  if (paths.some((path) => path !== "-")) throw new UsageError("--stdin-filename takes the place of paths");
+  return [];
+}
+
+function parseMaxWarnings(text: string): number {
+  if (text === "-1") return Infinity;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw wrongValue("--max-warnings", "a whole number", text);
+}
+
+function parseRuleFlag(text: string): [string, string] {
+  const [name, level, ...rest] = text.split("=");
+  if (name && level && rest.length === 0) return [name.trim(), level.trim()];
+  throw wrongValue("--rule", "NAME=LEVEL, such as no-deprecated=off", text);
+}

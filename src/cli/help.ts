@@ -1,0 +1,61 @@
+/** What `--help` and `--explain` print. */
+import { readFileSync } from "node:fs";
+import { RULES } from "../../rules/index.js";
+import { rulePagePath } from "../analyzer/package-files.js";
+
+const USAGE = `Finds misuse of kmap mappings in Linux kernel C, TypeScript and JavaScript.
+
+Usage: kmap-lint [options] [paths...]
+
+Paths are files or folders. With none, it checks the working folder.
+
+Rules:
+      --preset NAME                 recommended (default) or strict
+      --rule NAME=LEVEL             Set a rule to off, warn or error; repeatable
+      --explain RULE                Print a rule's page
+  -c, --config FILE                 Use this in place of the nearest kmap-lint.json
+
+Files:
+  -p, --project TSCONFIG            Resolve imports with it; with no paths, check its files
+      --ignore-pattern PATTERN      Leave files out, as .gitignore does; repeatable
+      --stdin-filename PATH         Check standard input as if it were this file
+      --changed-since REF           Report only on files changed in git, and on their callers
+
+Output:
+  -f, --format NAME                 pretty (default), compact, json, sarif or github
+  -o, --output-file FILE            Write the report to a file
+  -q, --quiet                       Hide warnings
+
+Fixes:
+      --fix                         Apply the fixes that are proved safe
+      --fix-dry-run                 Print them as a diff, and change nothing
+
+Gate:
+      --max-warnings N              Fail on more than N warnings
+      --fail-on-skipped             Fail if a function could not be analysed
+      --report-unused-suppressions  Fail on a disable comment that hides nothing
+      --baseline FILE               Hide the findings recorded in this file
+      --update-baseline             Record today's findings in it
+
+  -h, --help                        Print this help
+  -v, --version                     Print the version
+
+Exit code: 0 clean or warnings only, 1 errors, 2 could not run.
+
+Examples:
+  kmap-lint src
+  kmap-lint --quiet --format compact fs drivers/gpu
+  kmap-lint --fix-dry-run fs/ntfs3 > convert.patch
+  kmap-lint --baseline kmap-baseline.json --changed-since origin/main
+  kmap-lint --explain unmap-order
+`;
+
+export function helpText(): string {
+  const rules = RULES.map(({ name, recommended }) => `  ${name.padEnd(26)}${recommended}\n`);
+  return `${USAGE}\nThe rules, with their levels in recommended:\n${rules.join("")}`;
+}
+
+/** The rule's page, without the comments that only tools read. */
+export function rulePage(name: string): string {
+  return readFileSync(rulePagePath(name), "utf8").replace(/^<!--.*-->\r?\n(?:\r?\n)?/gm, "");
+}

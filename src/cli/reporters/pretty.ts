@@ -1,0 +1,93 @@
+/** Code frames, for people. */
+import type { Note } from "../../../rules/rule.js";
+import { type Diagnostic, startOf } from "../../analyzer/outcome.js";
+import { positionOf, textOfLine } from "../../analyzer/positions.js";
+import { RULE_PREFIX } from "../../analyzer/rule-settings.js";
+import type { Site } from "../../ir/source.js";
+import { printable } from "../printable.js";
+import { type Excerpt, excerptOf, widthOf } from "./excerpt.js";
+import { type Paint, painter } from "./palette.js";
+import { type Reporter, skippedMessage } from "./reporter.js";
+
+/** The arrows of notes line up, but not behind a line longer than this. */
+const MAX_ARROW_COLUMN = 60;
+
+/** A line of source, and what there is to say of it. */
+interface Row {
+  readonly site: Site;
+  readonly line: number;
+  readonly excerpt: Excerpt;
+  readonly notes: string[];
+}
+
+interface Layout {
+  readonly cwd: string;
+  readonly paint: Paint;
+  /** As wide as the longest line number. */
+  readonly margin: string;
+}
+
+export const pretty: Reporter = ({ diagnostics, skipped }, { cwd, colour, summary }) => {
+  const paint = painter(colour);
+  const blocks = [
+    ...diagnostics.map((diagnostic) => diagnosticLines(diagnostic, cwd, paint)),
+    ...skipped.map((each) => [
+      `${paint("note", "skipped")}: ${printable(skippedMessage(each))}`,
+      pointer("-->", each.site, { cwd, paint, margin: "  " }),
+    ]),
+  ];
+  return blocks.map((lines) => `${lines.join("\n")}\n\n`).join("") + summary;
+};
+
+function diagnosticLines(diagnostic: Diagnostic, cwd: string, paint: Paint): string[] {
+  const { severity, rule, message, site, notes, reason, help } = diagnostic;
+  const files = rowsByFile(site, notes);
+  const digits = Math.max(2, ...files.flat().map(({ line }) => String(line).length));
+  const layout = { cwd, paint, margin: " ".repeat(digits) };
+  const footer = (kind: string, text: string): string =>
+    `${layout.margin} ${paint("frame", "=")} ${paint("strong", kind)}: ${printable(text)}`;
+  return [
+    `${paint(severity, `${severity}[${RULE_PREFIX}${rule}]`)}: ${paint("strong", printable(message))}`,
+    ...files.flatMap((rows, index) => [
+      index === 0 ? pointer("-->", site, layout) : pointer("...", rows[0]?.site ?? site, layout),
+      ...frameLines(rows, diagnostic, layout),
+    ]),
+    footer("note", reason),
+    footer("help", help),
+  ];
+}
+
+/** The finding's own file comes first, and then those of helpers in the order that the notes reach them. */
+function rowsByFile(primary: Site, notes: readonly Note[]): Row[][] {
+  const files = new Map<string, Map<number, Row>>();
+  for (const { site, message } of [{ site: primary, message: "" }, ...notes]) {
+    const { line, column } = positionOf(site.file, site.start);
+    const rows = files.get(site.file.path) ?? new Map<number, Row>();
+    const excerpt = excerptOf(textOfLine(site.file, line), column - 1, column - 1 + site.end - site.start);
+    const row = rows.get(line) ?? { site, line, excerpt, notes: [] };
+    if (message && !row.notes.includes(message)) row.notes.push(message);
+    files.set(site.file.path, rows.set(line, row));
+  }
+  return [...files.values()].map((rows) => [...rows.values()].sort((a, b) => a.line - b.line));
+}
+
+function pointer(arrow: string, site: Site, { cwd, paint, margin }: Layout): string {
+  const { file, line, column } = startOf(site, cwd);
+  return `${margin}${paint("frame", arrow)} ${printable(file)}:${line}:${column}`;
+}
+
+function frameLines(rows: readonly Row[], diagnostic: Diagnostic, { paint, margin }: Layout): string[] {
+  const widths = rows.filter(({ notes }) => notes.length > 0).map(({ excerpt }) => widthOf(excerpt.text));
+  const arrowColumn = Math.max(0, ...widths.filter((width) => width <= MAX_ARROW_COLUMN));
+  return rows.flatMap(({ site, line, excerpt: { text, indent, width }, notes }) => {
+    const gap = " ".repeat(Math.max(0, arrowColumn - widthOf(text)) + 2);
+    const remarks = notes.length > 0 ? gap + paint("note", `<- ${printable(notes.join("; "))}`) : "";
+    const source = `${paint("frame", `${String(line).padStart(margin.length)} |`)} ${text}${remarks}`;
+    if (site !== diagnostic.site) return [source];
+    const carets = `${"^".repeat(width)} ${printable(diagnostic.label ?? "")}`.trimEnd();
+    return [
+      source,
+      `${margin} ${paint("frame", "|")} ${" ".repeat(indent)}${paint(diagnostic.severity, carets)}`,
+    ];
+  });
+}

@@ -1,0 +1,14 @@
+import type { Outcome, SkippedFunction } from "../../analyzer/outcome.js";
+
+export interface ReportContext {
+  readonly cwd: string;
+  readonly colour: boolean;
+  /** The closing lines, for a format that has room for them. */
+  readonly summary: string;
+}
+
+export type Reporter = (outcome: Outcome, context: ReportContext) => string;
+
+export function skippedMessage({ name, reason }: SkippedFunction): string {
+  return `\`${name}\` was not analysed: ${reason}`;
+}

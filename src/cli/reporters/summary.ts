@@ -1,0 +1,37 @@
+/** The closing lines of a run: how much each rule found, and how much was checked. */
+import { compareText } from "../../analyzer/files.js";
+import type { Diagnostic, Outcome } from "../../analyzer/outcome.js";
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function summaryOf({ diagnostics, skipped, errors, stats }: Outcome, hiddenWarnings: number): string {
+  const errorCount = diagnostics.filter(({ severity }) => severity === "error").length;
+  const fixable = diagnostics.filter(({ fix }) => fix).length;
+  const failed = new Set(errors.map(({ path }) => path)).size;
+  const found =
+    diagnostics.length === 0
+      ? `No ${hiddenWarnings > 0 ? "errors" : "findings"}`
+      : `${counted(errorCount, "error")} and ${counted(diagnostics.length - errorCount, "warning")}`;
+  const lines = [
+    ...rowsByRule(diagnostics),
+    `${found} in ${counted(stats.files, "file")} with ${counted(stats.mappings, "mapping")}.`,
+    hiddenWarnings > 0 && `--quiet hides ${counted(hiddenWarnings, "warning")}.`,
+    fixable > 0 && `--fix can fix ${counted(fixable, "finding")}.`,
+    skipped.length > 0 && `${counted(skipped.length, "function")} could not be analysed.`,
+    failed > 0 && `${counted(failed, "path")} could not be checked.`,
+  ];
+  return `${lines.filter((line) => line !== false).join("\n")}\n`;
+}
+
+/** Errors first, and among them the most frequent. */
+function rowsByRule(diagnostics: readonly Diagnostic[]): string[] {
+  const tally = new Map<string, { rule: string; severity: string; count: number }>();
+  for (const { rule, severity } of diagnostics) {
+    tally.set(rule, { rule, severity, count: (tally.get(rule)?.count ?? 0) + 1 });
+  }
+  return [...tally.values()]
+    .sort((a, b) => compareText(a.severity, b.severity) || b.count - a.count || compareText(a.rule, b.rule))
+    .map(({ rule, severity, count }) => `${String(count).padStart(5)}  ${severity.padEnd(7)}  ${rule}`);
+}

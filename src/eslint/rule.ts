@@ -1,0 +1,87 @@
+/** Makes an ESLint rule of one of ours. */
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { RuleCreator } from "@typescript-eslint/utils/eslint-utils";
+import type { ReportFixFunction, RuleContext } from "@typescript-eslint/utils/ts-eslint";
+import type { Rule as EslintRule } from "eslint";
+import type { Problem, Rule } from "../../rules/rule.js";
+import type { TextOutcome } from "../analyzer/check-text.js";
+import { relativePath } from "../analyzer/files.js";
+import { rulePagePath } from "../analyzer/package-files.js";
+import { type ConfiguredRule, defaultOptions, optionsJsonSchema } from "../analyzer/rule-settings.js";
+import type { Edit } from "../ir/source.js";
+import { Session } from "./session.js";
+
+const MESSAGES = {
+  problem: "{{message}}",
+  skippedFunction: "`{{name}}` was not checked for kmap mistakes: {{reason}}",
+  skippedFile: "this file was not fully checked for kmap mistakes: {{reason}}",
+};
+const SUGGESTION_MESSAGES = { suggestion: "{{message}}" };
+
+type MessageId = keyof typeof MESSAGES | keyof typeof SUGGESTION_MESSAGES;
+type Options = ConfiguredRule["options"][];
+type Context = Readonly<RuleContext<MessageId, Options>>;
+
+const createRule = RuleCreator<{ recommended: boolean }>((name) => pathToFileURL(rulePagePath(name)).href);
+
+export function toEslintRule(rule: Rule): EslintRule.RuleModule {
+  const hasOptions = Object.keys(rule.options).length > 0;
+  const created = createRule<Options, MessageId>({
+    name: rule.name,
+    meta: {
+      type: rule.type,
+      docs: { description: rule.description, recommended: rule.recommended !== "off" },
+      messages: { ...MESSAGES, ...SUGGESTION_MESSAGES },
+      schema: hasOptions ? [optionsJsonSchema(rule)] : [],
+      defaultOptions: hasOptions ? [defaultOptions(rule)] : [],
+      ...(rule.hasFix && { fixable: "code" }),
+      hasSuggestions: rule.hasSuggestions,
+    },
+    create(context, [options = {}]) {
+      const configured = { rule, options };
+      const session = Session.join(context, configured);
+      return {
+        Program() {
+          const { outcome } = session;
+          for (const problem of outcome.problems.get(rule) ?? []) reportProblem(context, problem);
+          if (session.isSpokesman(configured)) reportGaps(context, outcome);
+        },
+      };
+    },
+  });
+  // The two libraries describe the same rule object, with types that do not accept each other.
+  return created as unknown as EslintRule.RuleModule;
+}
+
+function reportProblem(context: Context, { site, message, fix, suggestions = [] }: Problem): void {
+  const { sourceCode } = context;
+  context.report({
+    loc: { start: sourceCode.getLocFromIndex(site.start), end: sourceCode.getLocFromIndex(site.end) },
+    messageId: "problem",
+    data: { message },
+    fix: fix && toFixer(fix),
+    suggest: suggestions.map((suggestion) => ({
+      messageId: "suggestion",
+      data: { message: suggestion.message },
+      fix: toFixer(suggestion.edits),
+    })),
+  });
+}
+
+/** Code that was not analysed must not look clean. */
+function reportGaps(context: Context, { skipped, errors }: TextOutcome): void {
+  const { cwd, filename, sourceCode } = context;
+  for (const { name, site, reason } of skipped) {
+    const loc = sourceCode.getLocFromIndex(site.start);
+    context.report({ loc, messageId: "skippedFunction", data: { name, reason } });
+  }
+  for (const { path, message } of errors) {
+    const reason = path === resolve(cwd, filename) ? message : `${relativePath(cwd, path)}: ${message}`;
+    context.report({ loc: { line: 1, column: 0 }, messageId: "skippedFile", data: { reason } });
+  }
+}
+
+function toFixer(edits: readonly Edit[]): ReportFixFunction {
+  return (fixer) => edits.map(({ start, end, text }) => fixer.replaceTextRange([start, end], text));
+}
