@@ -1,11 +1,42 @@
 import type { IrFunction } from "../ir/ir.js";
-import type { EngineOptions, FunctionReport } from "./report.js";
+import type { EngineOptions, Fault, FunctionReport } from "./report.js";
+import { apiCallsOf, deprecatedMappingsOf } from "./results/deprecated.js";
+import { faultsOf } from "./results/faults.js";
+import { Summaries } from "./summaries/summaries.js";
+import type { Summary } from "./summaries/summary.js";
 
 /** Analyses functions and remembers their summaries. Make a new one when any source has changed. */
 export class Engine {
-  constructor(readonly options: EngineOptions) {}
+  private readonly summaries: Summaries;
+  /** Several callers may show up one mistake in a helper. The first to do so reports it. */
+  private readonly reporters = new Map<string, IrFunction>();
+
+  constructor(options: EngineOptions) {
+    this.summaries = new Summaries(options);
+  }
 
   analyse(fn: IrFunction): FunctionReport {
-    return { fn, faults: [], deprecated: [], mappings: 0, affectsCaller: false, skipped: "no engine" };
+    const summary = this.summaries.standalone(fn);
+    return {
+      fn,
+      faults: faultsOf(this.summaries, fn, summary.observations).filter((fault) => this.claim(fn, fault)),
+      deprecated: deprecatedMappingsOf(summary),
+      mappings: apiCallsOf(fn).filter(({ effect }) => effect.kind === "map").length,
+      affectsCaller: affectsCaller(summary),
+      skipped: summary.skipped,
+    };
   }
+
+  private claim(fn: IrFunction, { kind, trail: [{ site }] }: Fault): boolean {
+    const key = `${kind} ${site.start} ${site.end} ${site.file.path}`;
+    if (!this.reporters.has(key)) this.reporters.set(key, fn);
+    return this.reporters.get(key) === fn;
+  }
+}
+
+function affectsCaller({ outcomes, observations }: Summary): boolean {
+  return (
+    outcomes.some(({ mappings }) => mappings.some((mapping) => !mapping.isExcused)) ||
+    observations.some(({ event }) => event.kind === "callers-unmap")
+  );
 }

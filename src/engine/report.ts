@@ -49,42 +49,42 @@ export type Mismatch =
   /** Null, or memory that no map call gave. There is no `mapping`. */
   | "never-mapped";
 
-export type Detail =
+export type Detail<M = MappingInfo> =
   /** No `mapping`: it is the caller's. `later.release` is unset if `later` is handed to the caller. */
-  | { readonly kind: "order"; readonly mapping?: MappingInfo; readonly later: MappingInfo }
+  | { readonly kind: "order"; readonly mapping?: M; readonly later: M }
   /** Reported at the call that mapped. `exit` is where the function is left; a `lost` one has none. */
   | {
       readonly kind: "leak";
-      readonly mapping: MappingInfo;
+      readonly mapping: M;
       readonly how: "return" | "throw" | "lost";
       readonly exit?: Site;
     }
   /** `handOff` is the call that a `closure` was given to. */
   | {
       readonly kind: "escape";
-      readonly mapping: MappingInfo;
+      readonly mapping: M;
       readonly how: "global" | "hand-off" | "closure";
       readonly handOff?: Site;
     }
-  | { readonly kind: "await"; readonly mapping: MappingInfo }
-  | { readonly kind: "stale"; readonly mapping: MappingInfo; readonly how: "use" | "return" | "unmap" }
+  | { readonly kind: "await"; readonly mapping: M }
+  | { readonly kind: "stale"; readonly mapping: M; readonly how: "use" | "return" | "unmap" }
   | {
       readonly kind: "mismatch";
       readonly how: Mismatch;
-      readonly mapping?: MappingInfo;
+      readonly mapping?: M;
       readonly offset?: number;
     }
   /** `mapping` is set for `atomic-mapping`. `since` is the call that began the atomic section. */
   | {
       readonly kind: "sleep";
       readonly under: "atomic-mapping" | "preempt-disable" | "interrupt";
-      readonly mapping?: MappingInfo;
+      readonly mapping?: M;
       readonly since?: Site;
     }
   /** `offset` and `length` are the least that the path allows, where they are known. */
   | {
       readonly kind: "overrun";
-      readonly mapping: MappingInfo;
+      readonly mapping: M;
       readonly how: "past-end" | "before-start" | "folio-sized";
       readonly offset?: number;
       readonly length?: number;
@@ -93,7 +93,7 @@ export type Detail =
   | {
       readonly kind: "nesting";
       readonly how: "depth" | "loop" | "recursion";
-      readonly live: readonly MappingInfo[];
+      readonly live: readonly M[];
     }
   | { readonly kind: "highmem-address"; readonly allocation?: Site };
 

@@ -1,0 +1,133 @@
+/** Calls of functions that the API tables describe. */
+import {
+  type AccessEffect,
+  type ApiFunction,
+  type Effect,
+  GFP_HIGHMEM_BIT,
+  GFP_RECLAIM_BIT,
+} from "../../api/effects.js";
+import { LIMITS } from "../limits.js";
+import { someFact } from "../values/facts.js";
+import { add } from "../values/linear.js";
+import { derivedFrom, hasBit, offsetInPage } from "../values/operators.js";
+import {
+  type Term,
+  NULL,
+  atom,
+  number,
+  operandsIf,
+  operation,
+  same,
+  traitsOf,
+  unknown,
+} from "../values/term.js";
+import { access, overwrite } from "./access.js";
+import type { Invocation, Outcome } from "./deed.js";
+import { checkSlots, map } from "./map.js";
+import { sleep } from "./scheduling.js";
+import { unmap } from "./unmap.js";
+import { forgetOutputs } from "./unseen.js";
+
+/** Handing work to another context takes summaries, so it is not done here. */
+export type ImmediateEffect = Exclude<Effect, { kind: "defer" }>;
+
+export function callApi(invocation: Invocation, api: ApiFunction, effect: ImmediateEffect): Outcome[] {
+  const { frame, state } = invocation;
+  // A wrong `kunmap` ends the atomic section that it was meant to end before it can sleep in it.
+  if (api.sleeps && effect.kind !== "unmap") sleep(invocation);
+  const failure = effect.kind === "map" && effect.mayFail ? [{ state: state.clone(), result: NULL }] : [];
+  const value = perform(invocation, api.name, effect);
+  if (api.sleeps && effect.kind === "unmap") sleep(invocation);
+
+  const isPromise = api.sleeps === "blocks" && frame.semantics.hasExceptionsAndPromises;
+  return [{ state, result: isPromise ? operation("promise", [value]) : value }, ...failure];
+}
+
+function perform(invocation: Invocation, name: string, effect: ImmediateEffect): Term {
+  const { frame, state, trail, args, call } = invocation;
+  const argument = (position: number): Term => args[position] ?? unknown();
+  switch (effect.kind) {
+    case "map":
+      return map(invocation, effect);
+    case "unmap":
+      unmap(invocation, effect, argument(effect.argument));
+      return NULL;
+    case "remap":
+      return remap(invocation, argument(effect.argument));
+    case "access":
+      return accessBytes(invocation, effect);
+    case "page-helper":
+      for (const operand of args) access(invocation, operand);
+      checkSlots(invocation, effect.slots);
+      return unknown();
+    case "preempt":
+      state.preemption =
+        effect.change > 0
+          ? [...state.preemption, call.site].slice(0, LIMITS.preemptDepth)
+          : state.preemption.slice(0, -1);
+      return NULL;
+    case "allocate": {
+      const flags = argument(effect.flags);
+      if (hasBit(flags, GFP_RECLAIM_BIT)) sleep(invocation);
+      if (!effect.givesPage) return unknown({ allocated: "memory" });
+      return unknown({ allocated: "page", highmem: hasBit(flags, GFP_HIGHMEM_BIT) ? call.site : undefined });
+    }
+    case "page-address":
+      return pageAddress(invocation, argument(0));
+    case "folio-size":
+      return operation("folio-size", [argument(0)]);
+    case "offset-in-page":
+      return offsetInPage(argument(0));
+    case "pure":
+      return effect.samePage
+        ? operation("same-page", args)
+        : operation("answer", [atom("named", name), ...args]);
+    case "per-cpu":
+      frame.obstruct(state, trail, "per-cpu", state.live("atomic"));
+      return unknown();
+    case "none":
+      forgetOutputs(invocation);
+      return unknown();
+  }
+}
+
+function accessBytes(invocation: Invocation, { pointers, length, operation: kind }: AccessEffect): Term {
+  const { frame, state, trail, args, call } = invocation;
+  const bytes = length && ("bytes" in length ? number(length.bytes) : args[length.argument]);
+  const operands = pointers.flatMap((position) => args[position] ?? []);
+  for (const pointer of operands) access(invocation, pointer, bytes);
+  if (kind === "user-copy") frame.obstruct(state, trail, "user-copy", state.live("atomic"));
+
+  const [destination] = args;
+  if (kind && destination) {
+    overwrite(state, destination);
+    forgetOutputs({ ...invocation, args: [destination] });
+  }
+  if (destination && (kind === "copy" || kind === "fill")) return destination;
+  return call.mayAlias ? derivedFrom(operands) : unknown();
+}
+
+/** The old address may or may not be the new one, so it is neither stale nor good to unmap. */
+function remap(invocation: Invocation, address: Term): Term {
+  const { state } = invocation;
+  access(invocation, address);
+  const mapping = state.mappingAt(address);
+  return mapping ? add(mapping.base, offsetInPage(unknown())) : address;
+}
+
+function pageAddress({ frame, state, trail }: Invocation, page: Term): Term {
+  const mapping = state.live("kmap").findLast((live) => same(live.page, page));
+  frame.obstruct(state, trail, "page-address", state.live("kmap"));
+  if (mapping) return mapping.base;
+
+  const { highmem } = traitsOf(page);
+  const wasAsked = someFact(
+    state.facts,
+    ({ term }) => !!operandsIf(term, "answer")?.some((t) => same(t, page)),
+  );
+  const mayBeMapped = state.live("kmap").some((live) => !traitsOf(live.page).allocated);
+  if (highmem && !wasAsked && !mayBeMapped && state.untracked.length === 0) {
+    frame.observe(state, trail, { kind: "highmem-address", allocation: highmem });
+  }
+  return operation("direct-address", [page]);
+}

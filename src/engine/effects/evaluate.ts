@@ -1,0 +1,124 @@
+/** Expressions, assignments and stores. */
+import type { Expression, Place, VariableId } from "../../ir/ir.js";
+import { type Site, textOf } from "../../ir/source.js";
+import { LIMITS } from "../limits.js";
+import type { Frame } from "../paths/frame.js";
+import { isGlobal } from "../paths/reach.js";
+import type { State } from "../paths/state.js";
+import { add, baseOf } from "../values/linear.js";
+import { binary, compute, derivedFrom, not, possibleBases } from "../values/operators.js";
+import {
+  type Term,
+  NULL,
+  ZERO,
+  atom,
+  closure,
+  identify,
+  number,
+  object,
+  reference,
+  same,
+  unknown,
+} from "../values/term.js";
+import { access, overwrite } from "./access.js";
+import { placeOf, read, store } from "./memory.js";
+
+export function evaluate(frame: Frame, state: State, expression: Expression): Term {
+  const term = evaluateUnbounded(frame, state, expression);
+  if (term.key.length <= LIMITS.termSize || term.kind === "closure") return term;
+  const base = baseOf(term);
+  return base ? add(base, unknown()) : derivedFrom([term]);
+}
+
+function evaluateUnbounded(frame: Frame, state: State, expression: Expression): Term {
+  const of = (operand: Expression): Term => evaluate(frame, state, operand);
+  switch (expression.kind) {
+    case "number":
+      return number(expression.value);
+    case "null":
+      return NULL;
+    case "text":
+      return atom("text", expression.value);
+    case "named":
+    case "global":
+      return atom(expression.kind, expression.name);
+    case "unknown":
+      return unknown();
+    case "variable":
+      return state.variables.get(expression.id) ?? frame.entry.plainValues.get(expression.id) ?? unknown();
+    case "object":
+      return state.unused((ordinal) => object(`${identify(expression)}.${ordinal}`, expression.methods));
+    case "function":
+      return closure(expression.target, expression.captures.map(of));
+    case "load":
+      return load(frame, state, expression.place, expression.mayAlias ?? false);
+    case "reference": {
+      const [base, index] = [of(expression.place.base), of(expression.place.key)];
+      if (possibleBases(base).length > 0) return addressOf(expression.place, base, index);
+      return reference(placeOf(state, base, index));
+    }
+    case "unary": {
+      const operand = of(expression.operand);
+      return expression.operator === "!" ? not(operand) : compute(expression.operator, [operand]);
+    }
+    case "binary":
+      return binary(expression.operator, of(expression.left), of(expression.right));
+  }
+}
+
+/** The address of a member or element that lies in a mapped page. */
+function addressOf(place: Place, base: Term, index: Term): Term {
+  if (same(index, ZERO)) return base;
+  if (index.kind === "text") return add(base, atom("named", `offset of ${index.key}`));
+  return add(base, compute("*", [index, place.size ? number(place.size) : atom("named", "element size")]));
+}
+
+function touchPage(frame: Frame, state: State, place: Place, base: Term, index: Term): void {
+  access(
+    { frame, state, trail: frame.at(place.site) },
+    addressOf(place, base, index),
+    number(place.size ?? 1),
+  );
+}
+
+/** Without `kmap_atomic`, another task may run in the middle of a use of global state. */
+function noteGlobalUse(frame: Frame, state: State, place: Term, site: Site): void {
+  if (state.mappings.length > 0 && isGlobal(place)) {
+    frame.obstruct(state, frame.at(site), "per-cpu", state.live("atomic"));
+  }
+}
+
+function load(frame: Frame, state: State, place: Place, mayAlias: boolean): Term {
+  const [base, index] = [evaluate(frame, state, place.base), evaluate(frame, state, place.key)];
+  const location = placeOf(state, base, index);
+  noteGlobalUse(frame, state, location, place.site);
+  if (frame.semantics.hasPointers && possibleBases(base).length > 0) {
+    touchPage(frame, state, place, base, index);
+    if (mayAlias && index.kind === "text") return derivedFrom([base]);
+  }
+  return read(state, location);
+}
+
+/** A mapping is called after the first thing that its address is put in. */
+function christen(state: State, value: Term, name: () => string | undefined): void {
+  const mapping = state.mappingAt(value);
+  if (mapping && !mapping.name && !mapping.isInherited) state.update(mapping, { name: name() });
+}
+
+export function assign(frame: Frame, state: State, variable: VariableId, value: Term): void {
+  state.variables.set(variable, value);
+  christen(state, value, () => frame.fn.variables[variable]?.name);
+}
+
+export function storeAt(frame: Frame, state: State, place: Place, expression: Expression, site: Site): void {
+  const [base, index] = [evaluate(frame, state, place.base), evaluate(frame, state, place.key)];
+  const value = evaluate(frame, state, expression);
+  if (baseOf(base)) {
+    if (frame.semantics.hasPointers) touchPage(frame, state, place, base, index);
+    return overwrite(state, base);
+  }
+  const location = placeOf(state, base, index);
+  noteGlobalUse(frame, state, location, site);
+  christen(state, value, () => /^[\w$#.[\]>*-]+$/.exec(textOf(place.site))?.[0]);
+  store({ frame, state, trail: frame.at(site) }, location, value);
+}

@@ -1,0 +1,68 @@
+/** Leaving a function: what is still mapped is handed to the caller, or leaks. */
+import type { Site } from "../../ir/source.js";
+import type { Frame } from "../paths/frame.js";
+import { Reach, sharedCells } from "../paths/reach.js";
+import { type Mapping, RESULT, type State } from "../paths/state.js";
+import { collectGarbage, dropDeadFacts } from "../paths/tidy.js";
+import { type Term, anchorOf, isFromCaller } from "../values/term.js";
+import { reportOvertaking } from "./unmap.js";
+
+export function leak(
+  frame: Frame,
+  state: State,
+  mapping: Mapping,
+  how: "return" | "throw" | "lost",
+  exit?: Site,
+): void {
+  if (mapping.missedBy && !mapping.isExcused) {
+    const { trail, history } = mapping.missedBy;
+    frame.observe(state, trail, { kind: "mismatch", how: "other-argument", mapping }, { history });
+  } else if (!mapping.isExcused) {
+    frame.observe(state, mapping.origin, { kind: "leak", mapping, how, exit });
+  }
+  frame.abandon(state, mapping.origin, [mapping]);
+}
+
+function checkReturned(frame: Frame, state: State, result: Term, exit: Site): void {
+  const mapping = state.mappingAt(result);
+  // What a callback gave is only passed on. The fault is its use in the caller.
+  const relaysCallback = [...frame.entry.state.variables.values()].some((value) => value.kind === "closure");
+  if (!mapping?.release || mapping.isExcused || relaysCallback) return;
+  const wasStaleOnEntry = frame.entry.state.mappingAt(result)?.release !== undefined;
+  if (wasStaleOnEntry && frame.fn.captures.length === 0) return;
+  frame.observe(state, frame.at(exit), { kind: "stale", mapping, how: "return" });
+  state.update(mapping, { isExcused: true });
+}
+
+/** Turns `state` into one of the function's outcomes. Without a `result`, it threw. */
+export function leave(frame: Frame, state: State, result: Term | undefined, exit: Site): void {
+  if (result) checkReturned(frame, state, result, exit);
+  state.variables = new Map(result ? [[RESULT, result]] : []);
+
+  const own = state.live().filter((mapping) => !mapping.isInherited);
+  if (own.length > 0) {
+    const shared = frame.fn.kind === "module" ? [] : sharedCells(state);
+    const callers = shared.filter(({ place }) => isFromCaller(anchorOf(place)));
+    const handed = new Reach(state, [...state.variables.values(), ...callers.map((cell) => cell.value)]);
+    const stored = new Reach(
+      state,
+      shared.map((cell) => cell.value),
+    );
+    for (const mapping of own) {
+      // `kunmap` needs only the page.
+      const isIn = (reach: Reach): boolean =>
+        reach.has(mapping.base) || (mapping.kind === "kmap" && reach.has(mapping.page));
+      if (isIn(handed)) {
+        frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
+        reportOvertaking({ frame, state, trail: frame.at(exit) }, mapping);
+      } else if (isIn(stored)) {
+        frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
+        state.remove(mapping);
+      } else {
+        leak(frame, state, mapping, result ? "return" : "throw", exit);
+      }
+    }
+  }
+  collectGarbage(state);
+  dropDeadFacts(state);
+}

@@ -1,0 +1,94 @@
+/** Reading and writing cells. */
+import { isStacked } from "../../api/effects.js";
+import { LIMITS } from "../limits.js";
+import { Reach, isGlobal, mappingsReachedBy, sharedCells } from "../paths/reach.js";
+import type { Cell, State } from "../paths/state.js";
+import { decide, resolve } from "../values/facts.js";
+import { derivedFrom, equals, possibleBases } from "../values/operators.js";
+import { type CellTerm, type Term, anchorOf, cell, same, traitsOf, unknown } from "../values/term.js";
+import type { Deed } from "./deed.js";
+
+export function placeOf(state: State, base: Term, index: Term): CellTerm {
+  return cell(base, resolve(index, state.facts));
+}
+
+/** The other written elements of the same array that `place` may be. */
+function aliasesOf(state: State, place: CellTerm): Cell[] {
+  if (place.index.kind === "text") return [];
+  return [...state.cells.values()].filter(
+    ({ place: { base, index } }) =>
+      same(base, place.base) &&
+      index.kind !== "text" &&
+      !same(index, place.index) &&
+      decide(equals(index, place.index), state.facts) !== false,
+  );
+}
+
+export function read(state: State, place: CellTerm): Term {
+  const written = state.cells.get(place.key);
+  if (written) return written.value;
+
+  const aliases = aliasesOf(state, place);
+  const certain = aliases.find((alias) => decide(equals(alias.place.index, place.index), state.facts));
+  if (certain) return certain.value;
+  const values = aliases.map((alias) => alias.value);
+  if (values.some((value) => possibleBases(value).length > 0)) return derivedFrom(values);
+  const highmem = values.length > 0 && values.every((value) => traitsOf(value).highmem) && values[0];
+  return highmem ? unknown(traitsOf(highmem)) : place;
+}
+
+export function write(state: State, place: CellTerm, value: Term): void {
+  for (const alias of aliasesOf(state, place)) {
+    const holdsLive = mappingsReachedBy(state, [alias.value]).some((mapping) => !mapping.release);
+    if (!holdsLive && !traitsOf(alias.value).highmem) state.cells.delete(alias.place.key);
+  }
+  state.cells.set(place.key, { place, value });
+  if (state.cells.size > LIMITS.cells) forgetOldestScalar(state);
+}
+
+function forgetOldestScalar(state: State): void {
+  for (const { place, value } of state.cells.values()) {
+    if (value.kind === "closure" || value.kind === "object" || possibleBases(value).length > 0) continue;
+    state.cells.delete(place.key);
+    state.forgetAbout(place);
+    return;
+  }
+}
+
+function isGloballyReachable(state: State, place: CellTerm): boolean {
+  if (isGlobal(place)) return true;
+  if (anchorOf(place).kind !== "object") return false;
+  const stored = sharedCells(state).flatMap((cell) => (isGlobal(cell.place) ? [cell.value] : []));
+  return stored.length > 0 && new Reach(state, stored).covers(place.base);
+}
+
+/** A write by the program, which may let an address out. */
+export function store(deed: Deed, place: CellTerm, value: Term): void {
+  const { frame, state } = deed;
+  if (state.mappings.length > 0 && frame.fn.kind !== "module" && isGloballyReachable(state, place)) {
+    share(deed, [value], "global");
+  }
+  write(state, place, value);
+}
+
+/** Other contexts can now reach whatever `values` lead to. */
+export function share(
+  { frame, state, trail }: Deed,
+  values: readonly Term[],
+  how: "global" | "hand-off",
+): void {
+  const mappings = mappingsReachedBy(state, values);
+  frame.obstruct(state, trail, "shared", mappings);
+  for (const mapping of mappings) {
+    if (!isStacked(mapping.kind)) {
+      // The other context may be the one that unmaps it.
+      if (how === "hand-off" && !mapping.release) state.update(mapping, { isExcused: true });
+    } else if (
+      !mapping.isExcused &&
+      (!mapping.release || values.some((v) => state.mappingAt(v) === mapping))
+    ) {
+      frame.observe(state, trail, { kind: "escape", mapping, how });
+      state.update(mapping, { isExcused: true });
+    }
+  }
+}

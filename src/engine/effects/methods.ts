@@ -1,0 +1,146 @@
+/** The built-in methods of addresses, arrays and collections. */
+import type { BuiltInMethod } from "../../api/javascript.js";
+import { isGlobal, mappingsReachedBy } from "../paths/reach.js";
+import { resolve } from "../values/facts.js";
+import { add, subtract } from "../values/linear.js";
+import { possibleBases } from "../values/operators.js";
+import {
+  type Term,
+  NULL,
+  ONE,
+  ZERO,
+  anchorOf,
+  atom,
+  cell,
+  identify,
+  number,
+  object,
+  operation,
+  same,
+  unknown,
+} from "../values/term.js";
+import { access, checkUsable, overwrite } from "./access.js";
+import type { Invocation } from "./deed.js";
+import { placeOf, read, store, write } from "./memory.js";
+import { release } from "./unmap.js";
+import { LIMITS } from "../limits.js";
+
+const LENGTH = atom("text", "length");
+
+/** The end of a `using` scope, which picks the right unmap by itself. */
+export function dispose(invocation: Invocation, address: Term): void {
+  const { frame, state, trail } = invocation;
+  const mapping = state.mappingAt(address);
+  if (!mapping) return frame.abandon(state, trail, mappingsReachedBy(state, [address]));
+  if (!checkUsable(invocation, mapping, "unmap")) return;
+  frame.observe(state, trail, { kind: "deprecated-unmap", mapping });
+  release(invocation, mapping);
+}
+
+/** Gives the method's result, or undefined if what it does to this receiver is not known. */
+export function callBuiltIn(
+  invocation: Invocation,
+  receiver: Term,
+  method: Exclude<BuiltInMethod, { kind: "defer" }>,
+): Term | undefined {
+  const { frame, state, trail, args } = invocation;
+  const [first = ZERO, second = NULL] = args;
+  const length = (): Term => resolve(read(state, cell(receiver, LENGTH)), state.facts);
+  const carriesMapping = (value: Term): boolean => mappingsReachedBy(state, [value]).length > 0;
+
+  switch (method.kind) {
+    case "access":
+      return possibleBases(receiver).length > 0
+        ? accessThrough(invocation, receiver, method.bytes)
+        : undefined;
+    case "add":
+      if (possibleBases(receiver).length > 0) return add(receiver, first);
+      return carriesMapping(first) ? push(invocation, receiver, length()) : unknown();
+    case "push":
+      return push(invocation, receiver, length());
+    case "pop": {
+      if (same(length(), ZERO)) return NULL;
+      const last = placeOf(state, receiver, subtract(length(), ONE));
+      const value = read(state, last);
+      write(state, last, NULL);
+      write(state, cell(receiver, LENGTH), last.index);
+      return value;
+    }
+    case "at": {
+      const isFromEnd = first.kind === "number" && first.value < 0;
+      return read(state, placeOf(state, receiver, isFromEnd ? add(length(), first) : first));
+    }
+    case "get":
+      return read(state, placeOf(state, receiver, first));
+    case "set":
+      if (!carriesMapping(second)) return undefined;
+      // A map of the function's own may be walked in ways that are not followed.
+      if (anchorOf(receiver).kind === "object")
+        frame.abandon(state, trail, mappingsReachedBy(state, [second]));
+      else store(invocation, placeOf(state, receiver, first), second);
+      return receiver;
+    case "join":
+      return operation("promise", [unknown()]);
+    case "adopt":
+      frame.abandon(state, trail, mappingsReachedBy(state, [first]));
+      return first;
+    case "inspect":
+      return unknown();
+    case "shift":
+    case "unshift":
+    case "reorder":
+      if (method.kind === "unshift" && isGlobal(receiver)) return push(invocation, receiver, length());
+      return rearrange(invocation, receiver, method, length());
+  }
+}
+
+function accessThrough(invocation: Invocation, address: Term, bytes: number | undefined): Term {
+  const { state, args, call } = invocation;
+  const [offset = ZERO, second] = args;
+  const isWrite = call.callee.name.startsWith("write");
+  const size = isWrite ? second && read(state, cell(second, LENGTH)) : second;
+  access(invocation, add(address, offset), bytes ? number(bytes) : size);
+  if (isWrite) overwrite(state, address);
+  return isWrite || !bytes
+    ? unknown()
+    : operation("answer", [atom("named", call.callee.name), address, offset]);
+}
+
+function push(invocation: Invocation, array: Term, length: Term): Term {
+  const { state, args } = invocation;
+  args.forEach((value, n) => store(invocation, placeOf(state, array, add(length, number(n))), value));
+  const grown = add(length, number(args.length));
+  write(state, cell(array, LENGTH), grown);
+  return grown;
+}
+
+function rearrange(
+  invocation: Invocation,
+  array: Term,
+  method: BuiltInMethod,
+  length: Term,
+): Term | undefined {
+  const { frame, state, trail, args, call } = invocation;
+  const isPartial = method.kind === "reorder" && args.length > 0;
+  if (length.kind !== "number" || length.value > LIMITS.cells || isPartial) {
+    frame.abandon(state, trail, mappingsReachedBy(state, [array, ...args]));
+    return undefined;
+  }
+  const elements = Array.from({ length: length.value }, (_, n) => read(state, cell(array, number(n))));
+  const fill = (target: Term, values: readonly Term[]): Term => {
+    values.forEach((value, n) => write(state, cell(target, number(n)), value));
+    write(state, cell(target, LENGTH), number(values.length));
+    return target;
+  };
+  if (method.kind === "unshift") return read(state, cell(fill(array, [...args, ...elements]), LENGTH));
+  if (method.kind === "reorder") {
+    const copy = (ordinal: number): Term => object(`${identify(call)}.${ordinal}`);
+    return fill(
+      method.copies ? state.unused(copy, [array]) : array,
+      method.reverses ? elements.reverse() : elements,
+    );
+  }
+  state.cells.delete(cell(array, number(length.value - 1)).key);
+  fill(array, elements.slice(1));
+  return elements[0] ?? NULL;
+}

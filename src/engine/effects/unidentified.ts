@@ -1,0 +1,95 @@
+/** An unmap of something that is not plainly one of the state's mappings. When in doubt, stay quiet. */
+import { type UnmapEffect, isStacked } from "../../api/effects.js";
+import { trailKey } from "../paths/frame.js";
+import { sharedCells } from "../paths/reach.js";
+import type { Mapping, State } from "../paths/state.js";
+import { decide, someFact } from "../values/facts.js";
+import { baseOf } from "../values/linear.js";
+import { equals, possibleBases } from "../values/operators.js";
+import { type Term, anchorOf, isFromCaller, operandsIf, same, traitsOf } from "../values/term.js";
+import type { Deed } from "./deed.js";
+
+export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Term): void {
+  const { frame, state, trail } = deed;
+  // Its mapping was given up on.
+  if (baseOf(argument)) return;
+  const candidates = isStacked(effect.mapping) ? state.stack() : state.live(effect.mapping);
+  const own = candidates.filter((mapping) => !mapping.isInherited);
+
+  if (effect.mapping !== "vmap" && isNeverMapped(state, effect, argument)) {
+    if (state.isSpeculative) return;
+    frame.observe(state, trail, { kind: "mismatch", how: "never-mapped" });
+    const meant = candidates.at(-1);
+    if (meant) state.update(meant, { isExcused: true });
+    return;
+  }
+  const mayBe = candidates.findLast((mapping) => mayName(state, effect, argument, mapping));
+  if (mayBe) {
+    // Which of a loop's pages it was is not known, so none of them can be held against the code.
+    const isSibling = (other: Mapping): boolean =>
+      other.kind === "kmap" && !other.isInherited && trailKey(other.origin) === trailKey(mayBe.origin);
+    return frame.abandon(state, trail, [mayBe, ...candidates.filter(isSibling)]);
+  }
+  if (isCallersValue(argument)) frame.observe(state, trail, { kind: "callers-unmap", effect, argument });
+  const suspect = { trail, history: state.history };
+  for (const mapping of own) {
+    const overtakenBy = isStacked(mapping.kind) ? (mapping.overtakenBy ?? suspect) : undefined;
+    state.update(mapping, { missedBy: mapping.missedBy ?? suspect, overtakenBy });
+    if (mapping.kind === "kmap") frame.obstruct(state, trail, "order", [mapping]);
+  }
+}
+
+function isCallersValue(term: Term): boolean {
+  const { kind } = anchorOf(term);
+  return (kind === "symbol" || kind === "global") && isFromCaller(term);
+}
+
+function isNeverMapped(state: State, effect: UnmapEffect, argument: Term): boolean {
+  if (effect.mapping === "kmap") {
+    return (
+      traitsOf(argument).allocated === "page" && state.live("kmap").length + state.untracked.length === 0
+    );
+  }
+  if (argument.kind === "null" || argument.kind === "object" || argument.key === "0") return true;
+  // Code that has asked what kind of page it is counts on the unmap of a lowmem address doing nothing.
+  const page = operandsIf(anchorOf(argument), "direct-address")?.[0];
+  if (page) return !someFact(state.facts, ({ term }) => term.key.includes(page.key));
+  return traitsOf(argument).allocated !== undefined;
+}
+
+/** Whether `argument` could be the address or page of `mapping` by a way that was not followed. */
+function mayName(state: State, effect: UnmapEffect, argument: Term, mapping: Mapping): boolean {
+  if (effect.mapping === "kmap") {
+    // The caller knows its own pages better.
+    if (mapping.isInherited && isCallersValue(argument)) return false;
+    return !areDifferentPages(state, argument, mapping.page);
+  }
+  const bases = possibleBases(argument);
+  if (bases.length > 0) return bases.some((base) => same(base, mapping.base));
+  if (!isCallersValue(argument)) return true;
+  return sharedCells(state).some(
+    ({ place, value }) =>
+      argument.kind === "cell" &&
+      !same(place.base, argument.base) &&
+      same(place.index, argument.index) &&
+      state.mappingAt(value) === mapping,
+  );
+}
+
+/** Only pages that were come by in the same way can be told apart. */
+function areDifferentPages(state: State, left: Term, right: Term): boolean {
+  if (same(left, right)) return false;
+  if (left.kind === "cell" && right.kind === "cell") {
+    if (!same(left.base, right.base)) return areDifferentPages(state, left.base, right.base);
+    const isKnownOther = decide(equals(left.index, right.index), state.facts) === false;
+    return (
+      isKnownOther || (left.index.kind === right.index.kind && isFromCaller(left) && isFromCaller(right))
+    );
+  }
+  if (left.kind !== "symbol" || right.kind !== "symbol") return false;
+  if (left.traits.allocated || right.traits.allocated)
+    return left.role !== "merged" && right.role !== "merged";
+  if (left.role === "input" && right.role === "input") return true;
+  const [a, b] = [left.traits.signature, right.traits.signature];
+  return a !== undefined && b !== undefined && a !== b;
+}

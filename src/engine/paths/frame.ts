@@ -1,0 +1,122 @@
+import type { UnmapEffect } from "../../api/effects.js";
+import { SEMANTICS, type Semantics } from "../../api/semantics.js";
+import type { Call, IrFunction, VariableId } from "../../ir/ir.js";
+import type { Site } from "../../ir/source.js";
+import { LIMITS } from "../limits.js";
+import type { Detail, EngineOptions, Obstacle, Trail } from "../report.js";
+import type { Facts } from "../values/facts.js";
+import { type Term, identify } from "../values/term.js";
+import { type FlowGraph, flowGraphOf } from "./flow-graph.js";
+import type { History, Mapping, State } from "./state.js";
+
+/** A fault, or something else that the report or a caller needs to know. */
+export type Event =
+  | Detail<Mapping>
+  | { readonly kind: "obstacle"; readonly reason: Obstacle; readonly mapping: Mapping }
+  /** A deprecated unmap ran. `address` names a variable that holds the address. */
+  | { readonly kind: "deprecated-unmap"; readonly mapping?: Mapping; readonly address?: string }
+  /** Something was unmapped that only the caller can tell more about. */
+  | { readonly kind: "callers-unmap"; readonly effect: UnmapEffect; readonly argument: Term };
+
+export interface Observation {
+  readonly event: Event;
+  readonly trail: Trail;
+  readonly history: History | undefined;
+  /** A caller whose own facts contradict these never sees it. */
+  readonly facts: Facts;
+  /** The offset that it rests on: it is void if a loop counter in that proves wrong. */
+  readonly offset?: Term;
+  /** The function read the wrong field, whatever its caller put there. */
+  readonly isOwnMistake?: boolean;
+}
+
+export function isFault(event: Event): event is Detail<Mapping> {
+  return event.kind !== "obstacle" && event.kind !== "deprecated-unmap" && event.kind !== "callers-unmap";
+}
+
+/** How a function is called, in terms that do not depend on the caller. */
+export interface Entry {
+  readonly fn: IrFunction;
+  /** Equal for calls that share a summary. */
+  readonly key: string;
+  readonly state: State;
+  /** Parameters that lead to no mapping. They stay out of the state until they are assigned. */
+  readonly plainValues: ReadonlyMap<VariableId, Term>;
+  readonly isInterrupt: boolean;
+  /** Keep paths apart that the first, cheap pass merges. */
+  readonly isPrecise: boolean;
+}
+
+export function lastStep(trail: Trail): Trail[number] {
+  return trail.at(-1) ?? trail[0];
+}
+
+/** Tells trails apart by their ends: those with the same ends are the same mistake. */
+export function trailKey(trail: Trail): string {
+  return `${identify(trail[0].site)}-${identify(lastStep(trail).site)}`;
+}
+
+function eventKey(event: Event): string {
+  const mapping = "mapping" in event ? event.mapping : undefined;
+  const which = mapping?.isInherited ? mapping.base.key : mapping && trailKey(mapping.origin);
+  const variant = "reason" in event ? event.reason : "address" in event ? event.address : "";
+  return `${event.kind} ${which} ${variant}`;
+}
+
+/** What all paths through one exploration of one function share. */
+export class Frame {
+  readonly fn: IrFunction;
+  readonly graph: FlowGraph;
+  readonly semantics: Semantics;
+  readonly observations: Observation[] = [];
+  /** Loop counters whose variables turned out not to move in step. */
+  readonly brokenCounters: Term[] = [];
+  /** For each answer of an unseen function, the call that first asked for it. */
+  readonly askers = new Map<string, Call>();
+  /** Some path awaits something that the runtime's scheduler does not know of. */
+  leavesScheduler = false;
+  private readonly witnesses = new Map<string, Set<Facts>>();
+
+  constructor(
+    readonly entry: Entry,
+    readonly options: EngineOptions,
+  ) {
+    this.fn = entry.fn;
+    this.graph = flowGraphOf(entry.fn);
+    this.semantics = SEMANTICS[entry.fn.site.file.language];
+  }
+
+  at(site: Site): Trail {
+    return [{ fn: this.fn, site }];
+  }
+
+  atCall(call: Call): Trail {
+    return [{ fn: this.fn, site: call.site, call }];
+  }
+
+  observe(state: State, trail: Trail, event: Event, more?: Partial<Observation>): void {
+    const observation = { event, trail, history: state.history, facts: state.facts, ...more };
+    const key = `${eventKey(event)} ${trailKey(trail)}`;
+    const known = this.witnesses.get(key) ?? new Set();
+    if (known.size >= LIMITS.witnesses || known.has(observation.facts)) return;
+    // One that may prove void must not keep out one that holds.
+    if (!observation.offset) this.witnesses.set(key, known.add(observation.facts));
+    this.observations.push(observation);
+  }
+
+  /** Notes why those of `mappings` that are deprecated could not simply be made local. */
+  obstruct(state: State, trail: Trail, reason: Obstacle, mappings: readonly Mapping[]): void {
+    for (const mapping of mappings) {
+      if (mapping.kind === "kmap" || mapping.kind === "atomic") {
+        this.observe(state, trail, { kind: "obstacle", reason, mapping });
+      }
+    }
+  }
+
+  /** Stops following mappings, so that nothing more is reported about them. */
+  abandon(state: State, trail: Trail, mappings: readonly Mapping[]): void {
+    const live = mappings.filter((mapping) => !mapping.release);
+    this.obstruct(state, trail, "unproven", live);
+    for (const mapping of mappings) state.remove(mapping);
+  }
+}

@@ -1,0 +1,186 @@
+/** Makes one state that covers two of the same shape. */
+import type { VariableId } from "../../ir/ir.js";
+import { type Fact, type Facts, rangeOf } from "../values/facts.js";
+import { add, baseOf, subtract } from "../values/linear.js";
+import { derivedFrom, possibleBases, substitute } from "../values/operators.js";
+import { type Range, ANY, hull, isWithin, widen } from "../values/range.js";
+import {
+  type Term,
+  type Traits,
+  anchorOf,
+  closure,
+  operandsIf,
+  operation,
+  same,
+  symbol,
+  traitsOf,
+} from "../values/term.js";
+import type { Frame } from "./frame.js";
+import type { Cell, History, Mapping, State } from "./state.js";
+
+/** One variable, cell or page in both states. */
+export interface Slot {
+  readonly left: Term;
+  readonly right: Term;
+  /** It may move by a fixed step in a loop. */
+  readonly isStepped: boolean;
+  readonly set: (state: State, value: Term) => void;
+}
+
+function variableSlots(frame: Frame, left: State, right: State): Slot[] {
+  const ids = new Set<VariableId>([...left.variables.keys(), ...right.variables.keys()]);
+  return [...ids].flatMap((id) => {
+    const [a, b] = [left, right].map((state) => state.variables.get(id) ?? frame.entry.plainValues.get(id));
+    const either = a ?? b;
+    if (!either) return [];
+    const set = (state: State, value: Term): void => void state.variables.set(id, value);
+    const isStepped = frame.graph.isStepped(id) || baseOf(either) !== undefined;
+    return { left: a ?? either, right: b ?? either, isStepped, set };
+  });
+}
+
+function cellSlots(left: State, right: State): Slot[] {
+  const cells = new Map<string, Cell>([...left.cells, ...right.cells]);
+  return [...cells.values()].map(({ place, value }) => {
+    // Where an object's cell was never written there is nothing in it to read.
+    const unwritten = anchorOf(place).kind === "object" ? value : place;
+    return {
+      left: left.cells.get(place.key)?.value ?? unwritten,
+      right: right.cells.get(place.key)?.value ?? unwritten,
+      isStepped: true,
+      set: (state, joined) => void state.cells.set(place.key, { place, value: joined }),
+    };
+  });
+}
+
+export function slotsOf(frame: Frame, left: State, right: State): Slot[] {
+  const pageSlots = left.mappings.map((mapping, position): Slot => ({
+    left: mapping.page,
+    right: right.mappings[position]?.page ?? mapping.page,
+    isStepped: false,
+    set: (state, page) => state.update(mapping, { page }),
+  }));
+  return [...variableSlots(frame, left, right), ...cellSlots(left, right), ...pageSlots];
+}
+
+const MAX_HISTORY_WALK = 64;
+
+function commonHistory(left: History | undefined, right: History | undefined): History | undefined {
+  for (let walked = 0; left !== right && walked < MAX_HISTORY_WALK; walked++) {
+    if (!left || !right) return undefined;
+    if (left.length >= right.length) left = left.previous;
+    else right = right.previous;
+  }
+  return left === right ? left : undefined;
+}
+
+/** What a loop adds to a plain join. */
+export interface Induction {
+  /** What the symbols of the left state stand for in the right one. */
+  readonly bindings: ReadonlyMap<string, Term>;
+  /** A term that covers both values by counting rounds, if there is one. */
+  extrapolate(left: Term, right: Term): Term | undefined;
+}
+
+export class Join {
+  readonly result: State;
+  /** The symbols made for slots that differ. */
+  readonly symbols = new Map<string, Term>();
+  /** The slots in which the left state does not cover the right. */
+  readonly differing: Slot[] = [];
+  lostFacts = false;
+  private readonly facts = new Map<string, Fact>();
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly left: State,
+    private readonly right: State,
+    private readonly induction?: Induction,
+  ) {
+    this.result = left.clone();
+    for (const { term, range } of left.facts.values()) {
+      const other = this.rangeOnRight(term);
+      this.lostFacts ||= !isWithin(other, range);
+      this.record(term, range, other);
+    }
+    for (const slot of slotsOf(frame, left, right)) {
+      const value = this.generalise(slot.left, slot.right, slot.isStepped);
+      if (!same(value, slot.left)) this.differing.push(slot);
+      slot.set(this.result, value);
+    }
+    this.result.facts = this.facts;
+    this.result.history = commonHistory(left.history, right.history);
+    this.result.isSpeculative = left.isSpeculative && right.isSpeculative;
+    this.result.retired = this.joinRetired();
+  }
+
+  private rangeOnRight(term: Term): Range {
+    return rangeOf(this.onRight(term), this.right.facts);
+  }
+
+  private onRight(term: Term): Term {
+    return this.induction ? substitute(term, this.induction.bindings) : term;
+  }
+
+  private record(term: Term, left: Range, right: Range): void {
+    const range = this.induction ? widen(left, right) : hull(left, right);
+    if (!isWithin(ANY, range)) this.facts.set(term.key, { term, range });
+  }
+
+  private generalise(left: Term, right: Term, isStepped: boolean): Term {
+    if (same(this.onRight(left), right)) return left;
+    const base = baseOf(left);
+    if (base && base.key === baseOf(right)?.key) {
+      return add(base, this.generalise(subtract(left, base), subtract(right, base), isStepped));
+    }
+    if (left.kind === "closure" && right.kind === "closure" && left.target === right.target) {
+      return closure(left.target, this.generaliseEach(left.captures, right.captures));
+    }
+    const [a, b] = [operandsIf(left, "promise"), operandsIf(right, "promise")];
+    if (a && b) return operation("promise", this.generaliseEach(a, b));
+    return (isStepped ? this.induction?.extrapolate(left, right) : undefined) ?? this.symbolFor(left, right);
+  }
+
+  private generaliseEach(left: readonly Term[], right: readonly Term[]): Term[] {
+    return left.map((term, position) => this.generalise(term, right[position] ?? term, false));
+  }
+
+  /** Slots that were equal to each other in both states stay equal. */
+  private symbolFor(left: Term, right: Term): Term {
+    const pair = `${left.key} ${right.key}`;
+    let merged = this.symbols.get(pair);
+    if (!merged) {
+      const mayBeAddress = possibleBases(left).some((base) => this.left.mappingAt(base));
+      merged = mayBeAddress
+        ? derivedFrom([left])
+        : symbol("merged", this.joinTraits(traitsOf(left), traitsOf(right)));
+      this.symbols.set(pair, merged);
+      this.record(merged, rangeOf(left, this.left.facts), rangeOf(right, this.right.facts));
+    }
+    return merged;
+  }
+
+  /** The first pass keeps what may be a fault, for the precise one to settle. So does `joinRetired`. */
+  private joinTraits(left: Traits, right: Traits): Traits {
+    return {
+      methods: left.methods === right.methods ? left.methods : undefined,
+      highmem: this.frame.entry.isPrecise ? left.highmem && right.highmem : (left.highmem ?? right.highmem),
+    };
+  }
+
+  private joinRetired(): readonly Mapping[] {
+    const { left, right } = this;
+    const isIn = (state: State, { page }: Mapping): boolean => state.retired.some((m) => same(m.page, page));
+    if (this.frame.entry.isPrecise) return left.retired.filter((mapping) => isIn(right, mapping));
+    return [...left.retired, ...right.retired.filter((mapping) => !isIn(left, mapping))];
+  }
+}
+
+export function factsDiffer(left: Facts, right: Facts): Fact[] {
+  const differsFrom = (facts: Facts, { term, range }: Fact): boolean =>
+    !isWithin(rangeOf(term, facts), range);
+  return [
+    ...[...left.values()].filter((fact) => differsFrom(right, fact)),
+    ...[...right.values()].filter((fact) => differsFrom(left, fact)),
+  ];
+}

@@ -1,0 +1,146 @@
+/**
+ * Loops. A round that changes the shape is followed as it is, so a loop that fills an array with
+ * mappings unrolls. Rounds of one shape are summed up in a state that is widened until it covers them.
+ */
+import { LIMITS } from "../limits.js";
+import { keepFacts } from "../values/facts.js";
+import { add, divideExactly, linearOf, subtract } from "../values/linear.js";
+import { substitute } from "../values/operators.js";
+import {
+  type Term,
+  ONE,
+  childrenOf,
+  mentions,
+  operandsIf,
+  same,
+  someSymbol,
+  symbol,
+} from "../values/term.js";
+import type { Frame } from "./frame.js";
+import { type Induction, Join, type Slot, slotsOf } from "./join.js";
+import { groupByShape, pathsAgree } from "./merge.js";
+import { Outliner } from "./shape.js";
+import type { State } from "./state.js";
+
+/** Covers every round so far of one shape. */
+class Invariant {
+  /** The symbols that stand for another value in each round. */
+  private readonly varying = new Set<string>();
+  private counter: Term | undefined;
+
+  constructor(
+    private readonly frame: Frame,
+    public state: State,
+  ) {}
+
+  /** Widens the invariant to cover `arrival`, and says whether it had to. */
+  absorb(arrival: State): boolean {
+    this.dropMovingCells(arrival);
+    const join = new Join(this.frame, this.state, arrival, this.inductionFor(arrival));
+    const grew = join.result.cells.size > this.state.cells.size;
+    if (join.differing.length === 0 && !join.lostFacts && !grew) return false;
+
+    for (const made of join.symbols.values()) this.varying.add(made.key);
+    this.state = join.result;
+    const { counter } = this;
+    if (counter && join.differing.some((slot) => mentions(slot.left, counter))) this.replaceCounter(counter);
+    return true;
+  }
+
+  /** `a[i]` is another cell in each round, so what was written there cannot be carried over. */
+  private dropMovingCells(arrival: State): void {
+    const outliner = new Outliner(arrival);
+    const moves = (found: Term): boolean => this.varying.has(found.key) || !this.state.holds(found);
+    for (const { place, value } of arrival.cells.values()) {
+      if (this.state.cells.has(place.key) || outliner.outline(value)) continue;
+      if (someSymbol(place, (found) => found.role !== "input" && moves(found)))
+        arrival.cells.delete(place.key);
+    }
+  }
+
+  private inductionFor(arrival: State): Induction {
+    const mayCount = !this.counter;
+    return {
+      bindings: this.bind(slotsOf(this.frame, this.state, arrival)),
+      extrapolate: (left, right) => {
+        const step = subtract(right, left);
+        if (!mayCount || step.kind !== "number" || step.value === 0) return undefined;
+        this.counter ??= this.newCounter();
+        return add(left, this.counter, step.value);
+      },
+    };
+  }
+
+  /** Solves each slot for the varying symbol in it. */
+  private bind(slots: readonly Slot[]): Map<string, Term> {
+    const bindings = new Map<string, Term>();
+    const solve = (left: Term, right: Term): void => {
+      if (left.kind === "closure" || operandsIf(left, "promise")) {
+        return solveEach(childrenOf(left), childrenOf(right));
+      }
+      const [part, another] = linearOf(left).parts.filter(({ atom }) => this.varying.has(atom.key));
+      if (!part || another) return;
+      const change = divideExactly(subtract(right, left), part.factor);
+      const isNextRound = change && part.atom === this.counter && same(change, ONE);
+      if (change && (isNextRound || !bindings.has(part.atom.key))) {
+        bindings.set(part.atom.key, same(left, part.atom) ? right : add(part.atom, change));
+      }
+    };
+    const solveEach = (left: readonly Term[], right: readonly Term[]): void =>
+      left.forEach((term, position) => solve(term, right[position] ?? term));
+
+    for (const slot of slots) solve(slot.left, slot.right);
+    return bindings;
+  }
+
+  private newCounter(): Term {
+    const counter = symbol("counter");
+    this.varying.add(counter.key);
+    return counter;
+  }
+
+  /** What was concluded while a variable wrongly moved in step with the counter is void. */
+  private replaceCounter(broken: Term): void {
+    this.frame.brokenCounters.push(broken);
+    this.counter = this.newCounter();
+    const renaming = new Map([[broken.key, this.counter]]);
+    for (const slot of slotsOf(this.frame, this.state, this.state)) {
+      slot.set(this.state, substitute(slot.left, renaming));
+    }
+    this.state.facts = keepFacts(this.state.facts, (fact) => !mentions(fact.term, broken));
+  }
+}
+
+export class LoopHead {
+  private readonly invariants = new Map<string, Invariant[]>();
+
+  constructor(private readonly frame: Frame) {}
+
+  get shapes(): number {
+    return this.invariants.size;
+  }
+
+  /** The states with which the loop has to be run again. */
+  admit(arrivals: readonly State[]): State[] {
+    const changed = new Set<Invariant>();
+    for (const [shape, states] of groupByShape(this.frame, arrivals)) {
+      const invariants = this.invariants.get(shape) ?? [];
+      this.invariants.set(shape, invariants);
+      for (const state of states) {
+        const invariant = this.choose(invariants, state);
+        if (!invariant) {
+          const first = new Invariant(this.frame, state);
+          invariants.push(first);
+          changed.add(first);
+        } else if (invariant.absorb(state)) changed.add(invariant);
+      }
+    }
+    return [...changed].map((invariant) => invariant.state.clone());
+  }
+
+  private choose(invariants: readonly Invariant[], state: State): Invariant | undefined {
+    if (!this.frame.entry.isPrecise) return invariants[0];
+    const agreeing = invariants.find((invariant) => pathsAgree(this.frame, invariant.state, state));
+    return agreeing ?? invariants[LIMITS.pathsPerShape - 1];
+  }
+}

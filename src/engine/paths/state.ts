@@ -1,0 +1,143 @@
+import { type MappingKind, isStacked } from "../../api/effects.js";
+import type { Call, VariableId } from "../../ir/ir.js";
+import type { Site } from "../../ir/source.js";
+import { LIMITS } from "../limits.js";
+import type { Decision, MappingInfo, Trail } from "../report.js";
+import { type Facts, NO_FACTS, keepFacts } from "../values/facts.js";
+import { baseOf } from "../values/linear.js";
+import { type CellTerm, type Term, mentions, same } from "../values/term.js";
+
+export interface History {
+  readonly decision: Decision;
+  readonly previous: History | undefined;
+  readonly length: number;
+}
+
+/** An unmap that is a fault or not, depending on what becomes of another mapping. */
+export interface SuspectUnmap {
+  readonly trail: Trail;
+  readonly history: History | undefined;
+  /** What it released, if that is known. */
+  readonly released?: Mapping;
+}
+
+export interface Mapping extends MappingInfo {
+  readonly base: Term;
+  readonly page: Term;
+  /** It was live or stale when the function was called. Only the caller knows its origin. */
+  readonly isInherited?: boolean;
+  /** It belongs to the context that started this one. */
+  readonly isForeign?: boolean;
+  /** A fault about it has been reported, and its consequences are not. */
+  readonly isExcused?: boolean;
+  /** An older mapping was unmapped first: wrong order, unless this one turns out to leak. */
+  readonly overtakenBy?: SuspectUnmap;
+  /** Something unknown was unmapped: the wrong argument, if this one turns out to leak. */
+  readonly missedBy?: SuspectUnmap;
+}
+
+export interface Cell {
+  readonly place: CellTerm;
+  readonly value: Term;
+}
+
+/** The variable that holds a finished path's result. */
+export const RESULT: VariableId = -1;
+
+/** One path, or several merged, at one point of a function. */
+export class State {
+  variables = new Map<VariableId, Term>();
+  /** The cells that have been written. */
+  cells = new Map<string, Cell>();
+  facts: Facts = NO_FACTS;
+  /** Oldest first. An unmapped one stays for as long as its address can be reached. */
+  mappings: readonly Mapping[] = [];
+  /** Recent `kmap` mappings that only their page could still name. */
+  retired: readonly Mapping[] = [];
+  /** Calls whose mappings piled up, and are no longer followed. */
+  untracked: readonly Call[] = [];
+  /** The `preempt_disable` calls in force. The caller's have no site. */
+  preemption: readonly (Site | undefined)[] = [];
+  /** Reached by a guess, so a variable that looks unset may be set. */
+  isSpeculative = false;
+  history: History | undefined;
+  exit: Site | undefined;
+  /** The facts when a mapping last came or went: the ones that a later unmap may depend on. */
+  private pinned: Facts = NO_FACTS;
+
+  clone(): State {
+    const copy = Object.assign(new State(), this);
+    copy.variables = new Map(this.variables);
+    copy.cells = new Map(this.cells);
+    return copy;
+  }
+
+  /** Takes on `facts`, dropping old ones once there are too many. */
+  learn(facts: Facts): void {
+    this.facts = facts;
+    if (facts.size <= LIMITS.facts) return;
+    const third = LIMITS.facts / 3;
+    const older = [...facts].slice(0, -third).filter(([key]) => this.pinned.has(key));
+    this.facts = new Map([...older.slice(-third), ...[...facts].slice(-third)]);
+  }
+
+  decide(site: Site, outcome: boolean): void {
+    const previous = this.history;
+    this.history = { decision: { site, outcome }, previous, length: (previous?.length ?? 0) + 1 };
+  }
+
+  live(kind?: MappingKind): Mapping[] {
+    return this.mappings.filter((mapping) => !mapping.release && (!kind || mapping.kind === kind));
+  }
+
+  /** The live local and atomic mappings of this context, oldest first. */
+  stack(): Mapping[] {
+    return this.live().filter((mapping) => isStacked(mapping.kind) && !mapping.isForeign);
+  }
+
+  /** The mapping that `address` certainly points into. */
+  mappingAt(address: Term): Mapping | undefined {
+    const base = baseOf(address);
+    return base && this.mappings.find((mapping) => same(mapping.base, base));
+  }
+
+  add(mapping: Mapping): void {
+    this.mappings = [...this.mappings, mapping];
+    this.pinned = this.facts;
+  }
+
+  update({ base }: Mapping, change: Partial<Mapping>): void {
+    this.mappings = this.mappings.map((old) => (same(old.base, base) ? { ...old, ...change } : old));
+    if (change.release) this.pinned = this.facts;
+  }
+
+  remove({ base }: Mapping): void {
+    this.mappings = this.mappings.filter((mapping) => !same(mapping.base, base));
+  }
+
+  /** Whether any variable, cell or mapping still refers to a symbol, object or mapping. */
+  holds(leaf: Term): boolean {
+    for (const value of this.variables.values()) if (mentions(value, leaf)) return true;
+    for (const { place, value } of this.cells.values()) {
+      if (mentions(value, leaf) || mentions(place, leaf)) return true;
+    }
+    return this.mappings.some(({ base, page }) => same(base, leaf) || mentions(page, leaf));
+  }
+
+  /**
+   * The first of a numbered series of leaves that is free. Naming by place and number, not afresh,
+   * lets paths that did the same thing end up in the same state.
+   */
+  unused(series: (ordinal: number) => Term, taken: readonly Term[] = []): Term {
+    for (let ordinal = 0; ; ordinal++) {
+      const leaf = series(ordinal);
+      if (this.holds(leaf) || taken.some((other) => mentions(other, leaf))) continue;
+      this.forgetAbout(leaf);
+      return leaf;
+    }
+  }
+
+  forgetAbout(leaf: Term): void {
+    this.facts = keepFacts(this.facts, (fact) => !mentions(fact.term, leaf));
+  }
+}

@@ -1,0 +1,103 @@
+/** Gathers, for each deprecated map call, its unmaps and what keeps it from becoming a local mapping. */
+import type { Effect } from "../../api/effects.js";
+import type { Call, IrFunction } from "../../ir/ir.js";
+import type { Site } from "../../ir/source.js";
+import { DISPOSE } from "../../ir/ir.js";
+import type { Event, Observation } from "../paths/frame.js";
+import type { Mapping } from "../paths/state.js";
+import type { DeprecatedMapping, Obstacle } from "../report.js";
+import type { Summary } from "../summaries/summary.js";
+
+export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
+  return fn.blocks.flatMap(({ instructions }) =>
+    instructions.flatMap((call) =>
+      call.kind === "call" && call.callee.kind === "api" ? { call, effect: call.callee.effect } : [],
+    ),
+  );
+}
+
+function mappingsIn(event: Event): readonly (Mapping | undefined)[] {
+  if (event.kind === "order") return [event.mapping, event.later];
+  if (event.kind === "nesting") return event.live;
+  return "mapping" in event ? [event.mapping] : [];
+}
+
+/** The call in this function that made the mapping itself. */
+function makerOf(mapping: Mapping | undefined): Call | undefined {
+  return mapping?.origin.length === 1 ? mapping.origin[0].call : undefined;
+}
+
+function append<Key, Value>(lists: Map<Key, Value[]>, key: Key | undefined, value: Value): void {
+  if (key === undefined) return;
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
+}
+
+export function deprecatedMappingsOf({ entry: { fn }, observations, skipped }: Summary): DeprecatedMapping[] {
+  const calls = apiCallsOf(fn);
+  const byMaker = new Map<Call, Observation[]>();
+  /** For each unmap, the map call that each of its runs served. */
+  const served = new Map<Call, (Call | undefined)[]>();
+  for (const observation of observations) {
+    const { event, trail } = observation;
+    for (const mapping of mappingsIn(event)) append(byMaker, makerOf(mapping), observation);
+    if (event.kind === "deprecated-unmap") append(served, trail[0].call, makerOf(event.mapping));
+  }
+  // An unmap on no explored path may belong to any of them.
+  const unexplored = calls.filter(({ call, effect }) => effect.kind === "unmap" && !served.has(call));
+
+  return calls.flatMap(({ call, effect }): DeprecatedMapping | [] => {
+    if (effect.kind !== "map" || !effect.replacement) return [];
+    const kind = effect.mapping === "atomic" ? "atomic" : "kmap";
+    const conversion = new Conversion(call, kind, served);
+    for (const observation of byMaker.get(call) ?? []) conversion.consider(observation);
+    const stray = unexplored.find((unmap) => "mapping" in unmap.effect && unmap.effect.mapping === kind);
+    if (skipped || stray) conversion.obstruct("unproven", stray?.call.site ?? call.site);
+    return conversion.result();
+  });
+}
+
+class Conversion {
+  private readonly obstacles = new Map<Obstacle, Site>();
+  private readonly unmaps = new Map<Call, string | undefined>();
+
+  constructor(
+    private readonly call: Call,
+    private readonly kind: DeprecatedMapping["kind"],
+    private readonly served: ReadonlyMap<Call, readonly (Call | undefined)[]>,
+  ) {}
+
+  obstruct(reason: Obstacle, site: Site): void {
+    if (!this.obstacles.has(reason)) this.obstacles.set(reason, site);
+  }
+
+  consider({ event, trail }: Observation): void {
+    const { call: unmap, site } = trail[0];
+    if (event.kind === "obstacle") return this.obstruct(event.reason, site);
+    if (event.kind !== "deprecated-unmap" || !unmap) return this.obstruct("unproven", site);
+    if (trail.length > 1 || (unmap.callee.kind !== "api" && unmap.callee.name !== DISPOSE)) {
+      return this.obstruct("unmapped-in-helper", site);
+    }
+    // The end of a `using` scope fits whatever kind of mapping it gets.
+    if (unmap.callee.name === DISPOSE) return;
+
+    const agrees = !this.unmaps.has(unmap) || this.unmaps.get(unmap) === event.address;
+    const address = agrees ? event.address : undefined;
+    this.unmaps.set(unmap, address);
+    if (this.kind === "kmap" && !address) this.obstruct("no-address", site);
+    if (this.served.get(unmap)?.some((maker) => maker !== this.call)) this.obstruct("shared-unmap", site);
+  }
+
+  result(): DeprecatedMapping {
+    return {
+      call: this.call,
+      kind: this.kind,
+      unmaps: [...this.unmaps].map(([call, address]) => ({ call, address })),
+      // The vaguest reason goes last.
+      obstacles: [...this.obstacles]
+        .map(([reason, site]) => ({ reason, site }))
+        .sort((a, b) => Number(a.reason === "unproven") - Number(b.reason === "unproven")),
+    };
+  }
+}

@@ -1,0 +1,120 @@
+/** Applies a callee's summary at one call. */
+import type { Invocation, Outcome } from "../effects/deed.js";
+import { track } from "../effects/map.js";
+import { write } from "../effects/memory.js";
+import { unmapUnidentified } from "../effects/unidentified.js";
+import { type Event, type Observation, isFault } from "../paths/frame.js";
+import { type History, RESULT, type State } from "../paths/state.js";
+import { same, unknown } from "../values/term.js";
+import { type Projection, plainKeyOf } from "./projection.js";
+import type { Summary } from "./summary.js";
+import { Translation } from "./translation.js";
+
+const MAX_RELAYED_FAULTS = 24;
+
+/** The callee's last branch, after the caller's. */
+function continued(previous: History | undefined, inside: History | undefined): History | undefined {
+  return inside ? { decision: inside.decision, previous, length: (previous?.length ?? 0) + 1 } : previous;
+}
+
+/**
+ * Passes on what the callee saw, where this call can make it happen. `adjust` may change an event or
+ * drop it. Faults that need nothing from a caller are the callee's own, and are left to its report.
+ */
+export function relay(
+  invocation: Invocation,
+  projection: Projection,
+  { entry, observations }: Summary,
+  adjust: (event: Event) => Event | undefined = (event) => event,
+): void {
+  const { frame, state } = invocation;
+  if (observations.length === 0) return;
+  let allowance = entry.key === plainKeyOf(entry) ? 0 : MAX_RELAYED_FAULTS;
+
+  for (const observation of observations) {
+    const { event: inside, isOwnMistake } = observation;
+    const matters = isFault(inside) ? allowance > 0 : "mapping" in inside && inside.mapping?.isInherited;
+    if (!matters) continue;
+    const scratch = state.clone();
+    const translation = new Translation(invocation, projection, scratch);
+    const facts = translation.facts(state.facts, observation.facts);
+    const event = facts && adjust(translation.event(inside));
+    if (!event) continue;
+    if (isFault(event)) allowance--;
+
+    // An unmap that the caller made before the call comes back as it was.
+    const earlier = inside.kind === "order" ? translation.original(inside.later)?.overtakenBy : undefined;
+    if (earlier && event.kind === "order") {
+      frame.observe(
+        state,
+        earlier.trail,
+        { ...event, mapping: earlier.released },
+        { history: earlier.history },
+      );
+    } else {
+      const history = continued(state.history, observation.history);
+      frame.observe(state, translation.trail(observation.trail), event, { facts, history, isOwnMistake });
+    }
+  }
+}
+
+export function outcomesOf(invocation: Invocation, projection: Projection, summary: Summary): Outcome[] {
+  return summary.outcomes.flatMap((outcome) => {
+    const state = invocation.state.clone();
+    const translation = new Translation(invocation, projection, state);
+    const facts = translation.facts(state.facts, outcome.facts);
+    if (!facts) return [];
+    state.learn(facts);
+
+    const after = { ...invocation, state };
+    for (const observation of summary.observations) repeatUnmap(after, translation, observation);
+    applyMappings(after, translation, summary.entry.state, outcome);
+    applyCells(state, translation, summary.entry.state, outcome);
+    state.preemption = outcome.preemption.map((site, depth) => site ?? invocation.state.preemption[depth]);
+
+    const result = outcome.variables.get(RESULT);
+    const value = result && translation.term(result);
+    const returned = value && state.mappingAt(value);
+    // The caller's name for it is the one to use.
+    if (returned && !invocation.state.mappingAt(returned.base)) state.update(returned, { name: undefined });
+    return { state, result: value };
+  });
+}
+
+/** The callee unmapped something that it knew only as ours. */
+function repeatUnmap(
+  after: Invocation,
+  translation: Translation,
+  { event, trail, facts }: Observation,
+): void {
+  if (event.kind !== "callers-unmap" || !translation.facts(after.state.facts, facts)) return;
+  unmapUnidentified(
+    { ...after, trail: translation.trail(trail) },
+    event.effect,
+    translation.term(event.argument),
+  );
+}
+
+function applyMappings(after: Invocation, translation: Translation, entry: State, outcome: State): void {
+  const { state } = after;
+  for (const passed of entry.mappings) {
+    const original = translation.original(passed);
+    const now = outcome.mappingAt(passed.base);
+    if (original && !now) state.remove(original);
+    else if (original && now && now !== passed) {
+      const { release, overtakenBy, isExcused } = translation.mapping(now);
+      state.update(original, { release, overtakenBy, isExcused });
+    }
+  }
+  for (const made of outcome.mappings) if (!made.isInherited) track(after, translation.mapping(made));
+}
+
+function applyCells(state: State, translation: Translation, entry: State, outcome: State): void {
+  for (const { place } of entry.cells.values()) {
+    if (!outcome.cells.has(place.key)) write(state, translation.place(place), unknown());
+  }
+  for (const { place, value } of outcome.cells.values()) {
+    const passed = entry.cells.get(place.key)?.value;
+    if (!passed || !same(passed, value)) write(state, translation.place(place), translation.term(value));
+  }
+}

@@ -1,0 +1,152 @@
+/** Finds what a call runs, and runs it: an API function, a built-in, a summary, or unseen code. */
+import { BUILT_IN_METHODS } from "../../api/javascript.js";
+import { type Call, DISPOSE, type FunctionRef, type IrFunction, type Target } from "../../ir/ir.js";
+import { callApi } from "../effects/api.js";
+import { type Invocation, type Outcome, operandsOf } from "../effects/deed.js";
+import { evaluate } from "../effects/evaluate.js";
+import { read } from "../effects/memory.js";
+import { callBuiltIn, dispose } from "../effects/methods.js";
+import { isAtomic } from "../effects/scheduling.js";
+import { answerTo, callUnseen, unmapsDirectly } from "../effects/unseen.js";
+import type { Event, Frame } from "../paths/frame.js";
+import { mappingsReachedBy } from "../paths/reach.js";
+import type { State } from "../paths/state.js";
+import { assumeTruth } from "../values/facts.js";
+import { possibleBases } from "../values/operators.js";
+import { type Term, NULL, atom, cell, operandsIf, operation, traitsOf, unknown } from "../values/term.js";
+import { outcomesOf, relay } from "./apply.js";
+import { handOff, runElsewhere } from "./hand-off.js";
+import { Projection } from "./projection.js";
+import type { Demand, Resumable, Summary } from "./summary.js";
+
+export class Caller {
+  constructor(
+    private readonly frame: Frame,
+    private readonly demand: Demand,
+  ) {}
+
+  *call(state: State, call: Call): Resumable<Outcome[]> {
+    const { frame } = this;
+    const { callee } = call;
+    const receiver = call.receiver && evaluate(frame, state, call.receiver);
+    const args = call.arguments.map((argument) => evaluate(frame, state, argument));
+    const invocation = { frame, state, trail: frame.atCall(call), call, receiver, args };
+
+    if (callee.kind === "method") return yield* this.callMethod(invocation, callee.name, callee.declared);
+    if (callee.kind !== "value") return yield* this.callTarget(invocation, callee, []);
+    const value = evaluate(frame, state, callee.value);
+    if (value.kind === "closure") return yield* this.callTarget(invocation, value.target, value.captures);
+    // It may be the function that undoes a mapping, come by a way that was not followed.
+    frame.abandon(state, invocation.trail, mappingsReachedBy(state, [value]));
+    return callUnseen(invocation);
+  }
+
+  private *callMethod(invocation: Invocation, name: string, declared?: FunctionRef): Resumable<Outcome[]> {
+    const { frame, state, trail, receiver = unknown() } = invocation;
+    if (possibleBases(receiver).length === 0) {
+      const own = read(state, cell(receiver, atom("text", name)));
+      if (own.kind === "closure") return yield* this.callTarget(invocation, own.target, own.captures);
+      const method = traitsOf(receiver).methods?.find(name) ?? declared;
+      if (method) return yield* this.callTarget(invocation, method, []);
+    }
+    if (name === DISPOSE) {
+      dispose(invocation, receiver);
+      return [{ state, result: operation("promise", [NULL]) }];
+    }
+    const builtIn = BUILT_IN_METHODS.get(name);
+    const result =
+      builtIn && builtIn.kind !== "defer" ? callBuiltIn(invocation, receiver, builtIn) : undefined;
+    if (result) return [{ state, result }];
+
+    // An array or promise may move what it holds out of sight.
+    const isContainer = receiver.kind === "object" || operandsIf(receiver, "promise");
+    if (isContainer) frame.abandon(state, trail, mappingsReachedBy(state, [receiver]));
+    return builtIn?.kind === "defer" ? yield* handOff(invocation, false) : callUnseen(invocation);
+  }
+
+  private *callTarget(
+    invocation: Invocation,
+    target: Target,
+    captures: readonly Term[],
+  ): Resumable<Outcome[]> {
+    if (target.kind === "api") {
+      const { effect } = target;
+      if (effect.kind === "defer") return yield* handOff(invocation, effect.isInterrupt ?? false);
+      return callApi(invocation, target, effect);
+    }
+    const { frame, state, trail, call, receiver, args } = invocation;
+    const given = mappingsReachedBy(state, [...operandsOf(invocation), ...captures]);
+    const fn = given.length > 0 || this.mayMatter(state, target) ? target.body() : undefined;
+    if (!fn) return callUnseen({ ...invocation, args: [...args, ...captures] });
+
+    if (fn.kind === "async" && call.isDetached) {
+      yield* runElsewhere(invocation, { fn, captures, receiver, args, isInterrupt: false });
+      return [{ state, result: unknown() }];
+    }
+    if (fn.kind !== "generator") {
+      const { isInterrupt, isPrecise } = frame.entry;
+      const isGeneral = this.demand.isInHighDemand(fn);
+      const activation = { fn, captures, receiver, args, isInterrupt, isPrecise, isGeneral };
+      const projection = new Projection(state, { ...activation, context: "same" });
+      const summary = yield projection.entry;
+      if (summary && !summary.skipped) return this.applySummary(invocation, projection, summary);
+    }
+    if (unmapsDirectly(target) || (fn.kind === "generator" && target.mayReachApi())) {
+      frame.abandon(state, trail, given);
+    }
+    return callUnseen({ ...invocation, call: { ...call, mayAlias: true } });
+  }
+
+  /** A callee that is given no address still matters if it maps, sleeps, throws or awaits. */
+  private mayMatter(state: State, target: FunctionRef): boolean {
+    const { frame } = this;
+    const mayUnwind = frame.semantics.hasExceptionsAndPromises && state.live().length > 0;
+    return mayUnwind || isAtomic(frame, state) || target.mayReachApi();
+  }
+
+  private applySummary(invocation: Invocation, projection: Projection, summary: Summary): Outcome[] {
+    const { fn } = summary.entry;
+    // Until its promise is awaited, the callee's waits hold up nobody.
+    const isPending = fn.kind === "async" && !invocation.call.awaitSite;
+    const isWait = (event: Event): boolean => event.kind === "await" || event.kind === "sleep";
+    relay(invocation, projection, summary, (event) => (isPending && isWait(event) ? undefined : event));
+    if (!isPending) this.frame.leavesScheduler ||= summary.leavesScheduler;
+
+    const isForeign = isPending && summary.leavesScheduler;
+    const outcomes = outcomesOf(invocation, projection, summary).map(({ state, result }) => ({
+      state,
+      result: result && settle(fn, state, result, isForeign),
+    }));
+    return changesNothing(summary) ? tieToAnswer(invocation, outcomes) : outcomes;
+  }
+}
+
+/** What the caller gets: for an async function, a promise of what it returned. */
+function settle(fn: IrFunction, state: State, result: Term, isForeign: boolean): Term {
+  if (fn.kind !== "async" || operandsIf(result, "promise") || traitsOf(result).isForeignPromise)
+    return result;
+  const isPlain = mappingsReachedBy(state, [result]).length === 0;
+  return isForeign && isPlain ? unknown({ isForeignPromise: true }) : operation("promise", [result]);
+}
+
+function changesNothing({ entry, outcomes }: Summary): boolean {
+  const isUnchanged = ({ cells, mappings }: State): boolean =>
+    cells.size === 0 && mappings.length === entry.state.mappings.length && mappings.every((m) => !m.release);
+  return outcomes.every(isUnchanged);
+}
+
+/** A predicate gives the same answer twice, even where its body rests on code that is not seen. */
+function tieToAnswer(invocation: Invocation, outcomes: Outcome[]): Outcome[] {
+  return outcomes.flatMap(({ state, result }) => {
+    const answer = result && answerTo({ ...invocation, state });
+    if (!answer) return { state, result };
+    return [true, false].flatMap((truth) => {
+      const answered = assumeTruth(state.facts, answer, truth);
+      const facts = answered && assumeTruth(answered, result, truth);
+      if (!facts) return [];
+      const branch = state.clone();
+      branch.learn(facts);
+      return { state: branch, result };
+    });
+  });
+}

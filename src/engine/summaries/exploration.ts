@@ -1,0 +1,221 @@
+/** Explores every path through one function, merging as it goes. */
+import type { Block, BlockId, Expression, Instruction, Terminator } from "../../ir/ir.js";
+import { assign, evaluate, storeAt } from "../effects/evaluate.js";
+import { leak, leave } from "../effects/exit.js";
+import { suspend } from "../effects/scheduling.js";
+import { LIMITS } from "../limits.js";
+import { type Entry, Frame } from "../paths/frame.js";
+import { LoopHead } from "../paths/loop.js";
+import { BudgetExceeded, merge } from "../paths/merge.js";
+import { mappingsReachedBy } from "../paths/reach.js";
+import type { State } from "../paths/state.js";
+import {
+  boundLoopState,
+  collectGarbage,
+  dropDeadFacts,
+  dropDeadVariables,
+  lostMappings,
+} from "../paths/tidy.js";
+import type { EngineOptions } from "../report.js";
+import { type Facts, assume, assumeTruth } from "../values/facts.js";
+import { exactly } from "../values/range.js";
+import { type Term, NULL, mentions, operandsIf, someSymbol } from "../values/term.js";
+import { Caller } from "./calls.js";
+import type { Demand, Resumable, Summary } from "./summary.js";
+
+export class Exploration {
+  private readonly frame: Frame;
+  private readonly caller: Caller;
+  /** The states that wait at each position of the block order. */
+  private readonly waiting: (State[] | undefined)[] = [];
+  private readonly visits: number[] = [];
+  private readonly loops = new Map<BlockId, LoopHead>();
+  private readonly returned: State[] = [];
+  private readonly thrown: State[] = [];
+  private position = 0;
+
+  constructor(entry: Entry, options: EngineOptions, demand: Demand) {
+    this.frame = new Frame(entry, options);
+    this.caller = new Caller(this.frame, demand);
+  }
+
+  *run(): Resumable<Summary> {
+    const { frame } = this;
+    const { entry, fn, graph } = frame;
+    try {
+      this.goTo(0, entry.state.clone());
+      while (this.position < graph.order.length) {
+        const position = this.position++;
+        const id = graph.order[position] ?? 0;
+        const [arrivals, block] = [this.waiting[position], fn.blocks[id]];
+        this.waiting[position] = undefined;
+        if (arrivals && block) yield* this.runBlock(block, this.gather(id, arrivals));
+      }
+      const outcomes = [...merge(frame, this.returned), ...merge(frame, this.thrown)];
+      const observations = frame.observations.filter(
+        ({ offset }) => !offset || !frame.brokenCounters.some((counter) => mentions(offset, counter)),
+      );
+      return { entry, outcomes, observations, leavesScheduler: frame.leavesScheduler };
+    } catch (error) {
+      if (!(error instanceof BudgetExceeded)) throw error;
+      return { entry, outcomes: [], observations: [], leavesScheduler: false, skipped: error.message };
+    }
+  }
+
+  private goTo(block: BlockId, state: State): void {
+    const position = this.frame.graph.positionOf(block);
+    dropDeadVariables(this.frame, state, block);
+    (this.waiting[position] ??= []).push(state);
+    this.position = Math.min(this.position, position);
+  }
+
+  /** The states to run a block with, from those that have arrived at it. */
+  private gather(id: BlockId, arrivals: readonly State[]): readonly State[] {
+    const { frame } = this;
+    const visits = (this.visits[id] = (this.visits[id] ?? 0) + arrivals.length);
+    if (visits > LIMITS.visitsPerBlock) {
+      throw new BudgetExceeded(`more than ${LIMITS.visitsPerBlock} paths through one point`);
+    }
+    if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
+
+    const loop = this.loops.get(id) ?? new LoopHead(frame);
+    this.loops.set(id, loop);
+    for (const state of arrivals) {
+      for (const mapping of lostMappings(state)) leak(frame, state, mapping, "lost");
+      boundLoopState(frame, state, loop.shapes);
+      collectGarbage(state);
+      dropDeadFacts(state);
+    }
+    return loop.admit(arrivals);
+  }
+
+  private merged(states: readonly State[]): readonly State[] {
+    if (states.length <= 1) return states;
+    for (const state of states) {
+      collectGarbage(state);
+      if (this.frame.entry.isPrecise) dropDeadFacts(state);
+    }
+    return merge(this.frame, states);
+  }
+
+  private *runBlock(block: Block, states: readonly State[]): Resumable<void> {
+    for (const instruction of block.instructions) {
+      if (instruction.kind !== "call") {
+        for (const state of states) this.execute(state, instruction);
+        continue;
+      }
+      const survivors: State[] = [];
+      for (const before of states) {
+        for (const { state, result } of yield* this.caller.call(before, instruction)) {
+          if (!result) {
+            state.exit = instruction.site;
+            this.throwFrom(block, state);
+            continue;
+          }
+          if (instruction.result !== undefined) assign(this.frame, state, instruction.result, result);
+          survivors.push(state);
+        }
+      }
+      const hasMultiplied = survivors.length > Math.max(states.length, LIMITS.pathsPerShape);
+      states = hasMultiplied ? this.merged(survivors) : survivors;
+    }
+    for (const state of states) this.terminate(block, state);
+  }
+
+  private execute(state: State, instruction: Exclude<Instruction, { kind: "call" }>): void {
+    const { frame } = this;
+    const valueOf = (expression: Expression): Term => evaluate(frame, state, expression);
+    switch (instruction.kind) {
+      case "assign":
+        return assign(frame, state, instruction.variable, valueOf(instruction.value));
+      case "store":
+        return storeAt(frame, state, instruction.place, instruction.value, instruction.site);
+      case "await": {
+        const awaited = instruction.value && valueOf(instruction.value);
+        const value = suspend({ frame, state, trail: frame.at(instruction.site) }, awaited);
+        if (instruction.result !== undefined) assign(frame, state, instruction.result, value);
+        return;
+      }
+      case "leave":
+        state.exit = instruction.site;
+        return;
+      case "abandon":
+        if (instruction.values) {
+          const mappings = mappingsReachedBy(state, instruction.values.map(valueOf));
+          return frame.abandon(state, frame.at(frame.fn.site), mappings);
+        }
+        // This path is a guess. It says nothing about the mappings, nor about the function's outcomes.
+        state.mappings = [];
+        state.retired = [];
+        state.preemption = [];
+        state.isSpeculative = true;
+    }
+  }
+
+  private terminate(block: Block, state: State): void {
+    const { frame } = this;
+    const { terminator } = block;
+    switch (terminator.kind) {
+      case "jump":
+        return this.goTo(terminator.to, state);
+      case "branch":
+        return this.branch(block, terminator, state);
+      case "return": {
+        const result = terminator.value ? evaluate(frame, state, terminator.value) : NULL;
+        return this.finish(this.returned, state, result, terminator);
+      }
+      case "throw":
+        state.exit = terminator.site ?? state.exit;
+        return this.throwFrom(block, state);
+      case "stop":
+        return;
+    }
+  }
+
+  private throwFrom({ handler }: Block, state: State): void {
+    if (handler === undefined) this.finish(this.thrown, state, undefined, {});
+    else this.goTo(handler, state);
+  }
+
+  private finish(
+    outcomes: State[],
+    state: State,
+    result: Term | undefined,
+    { site }: Pick<Branch, "site">,
+  ): void {
+    const { frame } = this;
+    leave(frame, state, result, site ?? state.exit ?? frame.fn.site);
+    if (!state.isSpeculative || frame.entry.state.isSpeculative) outcomes.push(state);
+  }
+
+  private branch(block: Block, { condition, whenTrue, whenFalse, site }: Branch, state: State): void {
+    const value = evaluate(this.frame, state, condition);
+    const ifTrue = assumeTruth(state.facts, value, true);
+    const ifFalse =
+      this.onReachingBound(block, condition, value, state) ?? assumeTruth(state.facts, value, false);
+    const follow = (taken: State, facts: Facts, outcome: boolean): void => {
+      taken.learn(facts);
+      if (site && condition.kind !== "number") taken.decide(site, outcome);
+      this.goTo(outcome ? whenTrue : whenFalse, taken);
+    };
+    if (ifTrue) follow(ifFalse ? state.clone() : state, ifTrue, true);
+    if (ifFalse) follow(state, ifFalse, false);
+  }
+
+  /** A counting loop ends when its index reaches the bound, not somewhere past it: `i == n` then holds. */
+  private onReachingBound(block: Block, condition: Expression, value: Term, state: State): Facts | undefined {
+    const { frame } = this;
+    const excess = operandsIf(value, "at-most-zero")?.[0];
+    if (!excess || condition.kind !== "binary" || !frame.graph.isLoopTest(block)) return undefined;
+    const isIndex = (operand: Expression): boolean => {
+      const index =
+        operand.kind === "variable" && frame.graph.isStepped(operand.id) && state.variables.get(operand.id);
+      return !!index && (index.kind === "number" || someSymbol(index, ({ role }) => role === "counter"));
+    };
+    return [condition.left, condition.right].some(isIndex)
+      ? assume(state.facts, excess, exactly(1))
+      : undefined;
+  }
+}
+
+type Branch = Extract<Terminator, { kind: "branch" }>;

@@ -1,0 +1,222 @@
+/**
+ * Restates a call for the callee: only what it can reach, with the caller's terms replaced by numbered
+ * inputs. Calls that then look the same share one summary, whichever function makes them.
+ */
+import { isStacked } from "../../api/effects.js";
+import type { IrFunction, VariableId } from "../../ir/ir.js";
+import type { Entry } from "../paths/frame.js";
+import { isGlobal } from "../paths/reach.js";
+import { Outliner } from "../paths/shape.js";
+import { type Cell, type Mapping, State } from "../paths/state.js";
+import { type Fact, rangeOf } from "../values/facts.js";
+import { add, baseOf, linearOf, subtract } from "../values/linear.js";
+import { possibleBases, rebuild } from "../values/operators.js";
+import { ANY, isWithin } from "../values/range.js";
+import {
+  type CellTerm,
+  type Term,
+  NULL,
+  ZERO,
+  cell,
+  identify,
+  input,
+  isFromCaller,
+  mappingBase,
+  operandsIf,
+  reference,
+  traitsOf,
+  unknown,
+} from "../values/term.js";
+
+export interface Activation {
+  readonly fn: IrFunction;
+  readonly captures: readonly Term[];
+  readonly receiver: Term | undefined;
+  readonly args: readonly Term[];
+  /** Where the callee runs. */
+  readonly context: "same" | "other";
+  readonly isInterrupt: boolean;
+  readonly isPrecise: boolean;
+  /** Pass no constants, so that more calls share the summary. */
+  readonly isGeneral: boolean;
+}
+
+export class Projection {
+  readonly entry: Entry;
+  /** The caller's term for each input and inherited mapping. */
+  readonly originals = new Map<string, Term>();
+  private readonly inputs = new Map<string, Term>();
+  private readonly facts = new Map<string, Fact>();
+  private readonly description: string[] = [];
+  private readonly state = new State();
+  private readonly outliner: Outliner;
+
+  constructor(
+    private readonly caller: State,
+    private readonly activation: Activation,
+  ) {
+    const { fn, context, isInterrupt, isPrecise } = activation;
+    this.outliner = new Outliner(caller);
+    const plainValues = this.bindVariables();
+    this.passCells();
+    this.passMappings();
+    this.state.facts = this.facts;
+    if (context === "same") {
+      this.state.preemption = caller.preemption.map(() => undefined);
+      this.state.isSpeculative = caller.isSpeculative;
+    }
+    const { preemption, isSpeculative } = this.state;
+    const key = [identify(fn), isPrecise, isInterrupt, preemption.length, isSpeculative, ...this.description];
+    this.entry = { fn, key: key.join(" "), state: this.state, plainValues, isInterrupt, isPrecise };
+  }
+
+  private bindVariables(): Map<VariableId, Term> {
+    const { fn, captures, receiver, args } = this.activation;
+    const plainValues = new Map<VariableId, Term>();
+    const bind = (id: VariableId, given: Term): void => {
+      const value = this.translate(given);
+      const isPlain = given.kind !== "closure" && !this.outliner.outline(given);
+      (isPlain ? plainValues : this.state.variables).set(id, value);
+      this.description.push(value.key);
+    };
+    if (fn.receiver !== undefined) bind(fn.receiver, receiver ?? unknown());
+    fn.parameters.forEach((id, position) => bind(id, args[position] ?? NULL));
+    fn.captures.forEach((id, position) => bind(id, captures[position] ?? unknown()));
+    return plainValues;
+  }
+
+  private translate(term: Term): Term {
+    const known = this.inputs.get(term.key);
+    if (known) return known;
+    if (term.kind === "number") return this.activation.isGeneral ? this.newInput(unknown(), term) : term;
+    if (term.kind === "null" || term.kind === "global") return term;
+    if (term.kind === "text" || term.kind === "named") {
+      return this.activation.isGeneral ? this.newInput(term) : term;
+    }
+    if (term.kind === "mapping") return this.rename(term, mappingBase(`i${this.originals.size}`));
+
+    const base = baseOf(term);
+    if (base) return add(this.translate(base), this.translate(subtract(term, base)));
+    const keepsForm =
+      term.kind === "closure" ||
+      operandsIf(term, "promise") !== undefined ||
+      possibleBases(term).length > 0 ||
+      linearOf(term).parts.some(({ atom }) => operandsIf(atom, "folio-size"));
+    if (keepsForm) return rebuild(term, (child) => this.translate(child));
+    // A store through it is an escape, which the callee must be able to see.
+    const isGlobalPath = isGlobal(term) && isFromCaller(term) && !term.key.includes("<");
+    return isGlobalPath && !this.caller.cells.has(term.key) ? term : this.newInput(term);
+  }
+
+  private rename(term: Term, renamed: Term): Term {
+    this.inputs.set(term.key, renamed);
+    this.originals.set(renamed.key, term);
+    return renamed;
+  }
+
+  private newInput(term: Term, original = term): Term {
+    const { methods, highmem, allocated } = traitsOf(term);
+    const made = this.rename(
+      term,
+      input(this.originals.size, { methods, highmem, allocated: highmem && allocated }),
+    );
+    this.originals.set(made.key, original);
+    if (methods || highmem) this.description.push(`${made.key}:${identify(methods ?? highmem ?? made)}`);
+
+    // With no mapping about, the caller can sort out the outcomes afterwards.
+    const range = rangeOf(term, this.caller.facts);
+    if (this.caller.mappings.length > 0 && !this.activation.isGeneral && !isWithin(ANY, range)) {
+      this.facts.set(made.key, { term: made, range });
+      this.description.push(`${made.key}:${range.min}:${range.max}:${range.except.join()}`);
+    }
+    return made;
+  }
+
+  /** The callee's way to a pointer, if it has one. */
+  private pathTo(term: Term): Term | undefined {
+    const known = this.inputs.get(term.key);
+    if (known || term.kind === "global") return known ?? term;
+    if (term.kind === "reference") {
+      const place = this.placeFor(term.cell);
+      return place && reference(place);
+    }
+    return term.kind === "cell" && !this.caller.cells.has(term.key) ? this.placeFor(term) : undefined;
+  }
+
+  private placeFor(place: CellTerm): CellTerm | undefined {
+    const pointer = this.inputs.get(reference(place).key);
+    if (pointer) return cell(pointer, ZERO);
+    const base = this.pathTo(place.base);
+    const isConstant = place.index.kind === "number" || place.index.kind === "text";
+    return base && cell(base, isConstant ? place.index : this.translate(place.index));
+  }
+
+  private passCells(): void {
+    const matters = ({ place, value }: Cell): boolean =>
+      this.outliner.outline(value) !== "" || (!this.activation.isGeneral && !isGlobal(place));
+    let rest = [...this.caller.cells.values()].filter(matters);
+    for (let before = Infinity; rest.length < before;) {
+      before = rest.length;
+      rest = rest.filter((original) => {
+        const place = this.placeFor(original.place);
+        if (!place) return true;
+        const value = this.translate(original.value);
+        this.state.cells.set(place.key, { place, value });
+        this.description.push(`${place.key}=${value.key}`);
+        return false;
+      });
+    }
+  }
+
+  private passMappings(): void {
+    const { fn, context } = this.activation;
+    const origin = [{ fn, site: fn.site }] as const;
+    const passed = this.caller.mappings.filter(
+      ({ base, release }) => this.inputs.has(base.key) || (context === "same" && !release),
+    );
+    this.state.mappings = passed.map((original): Mapping => {
+      const { kind, isExcused, overtakenBy } = original;
+      const base = this.translate(original.base);
+      const page = this.pathTo(original.page) ?? this.newInput(unknown(), original.page);
+      const isForeign = original.isForeign || (context === "other" && isStacked(kind));
+      const release = original.release && origin;
+      this.description.push([base.key, kind, page.key, !release, isForeign, isExcused, !overtakenBy].join());
+      const suspect = overtakenBy && { trail: origin, history: undefined };
+      return {
+        kind,
+        base,
+        page,
+        origin,
+        release,
+        isInherited: true,
+        isForeign,
+        isExcused,
+        overtakenBy: suspect,
+      };
+    });
+  }
+}
+
+/** A call from nowhere, with nothing known of the arguments. */
+export function plainEntry(fn: IrFunction, isPrecise: boolean): Entry {
+  return new Projection(new State(), {
+    fn,
+    captures: [],
+    receiver: undefined,
+    args: fn.parameters.map(() => unknown()),
+    context: "same",
+    isInterrupt: false,
+    isPrecise,
+    isGeneral: false,
+  }).entry;
+}
+
+const plainKeys = [new WeakMap<IrFunction, string>(), new WeakMap<IrFunction, string>()] as const;
+
+/** The key that `entry` would have if its caller told it nothing. */
+export function plainKeyOf({ fn, isPrecise }: Entry): string {
+  const keys = plainKeys[isPrecise ? 1 : 0];
+  let key = keys.get(fn);
+  if (!key) keys.set(fn, (key = plainEntry(fn, isPrecise).key));
+  return key;
+}

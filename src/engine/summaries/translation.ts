@@ -1,0 +1,124 @@
+/** Restates what a callee's summary says in the terms of one call. */
+import type { Invocation } from "../effects/deed.js";
+import { newBase } from "../effects/map.js";
+import { placeOf, read } from "../effects/memory.js";
+import type { Event } from "../paths/frame.js";
+import type { Mapping, State, SuspectUnmap } from "../paths/state.js";
+import type { Trail } from "../report.js";
+import { type Facts, assume } from "../values/facts.js";
+import { rebuild } from "../values/operators.js";
+import { type CellTerm, type Term, identify, object, reference, symbol } from "../values/term.js";
+import type { Projection } from "./projection.js";
+
+/** A long way into helpers keeps its first and last steps. */
+const TRAIL_ENDS = 6;
+
+export class Translation {
+  private readonly made = new Map<string, Term>();
+
+  /** `before` is the caller's state at the call. `after` is the one being built from it. */
+  constructor(
+    private readonly invocation: Invocation,
+    private readonly projection: Projection,
+    private readonly after: State,
+  ) {}
+
+  private get before(): State {
+    return this.invocation.state;
+  }
+
+  term(term: Term): Term {
+    const known = this.projection.originals.get(term.key) ?? this.made.get(term.key);
+    if (known) return known;
+    switch (term.kind) {
+      case "cell":
+        return read(this.before, this.place(term));
+      case "reference":
+        return reference(this.place(term.cell));
+      case "symbol":
+        return this.remember(term, symbol(term.role === "merged" ? "merged" : "unknown", term.traits));
+      case "mapping":
+        return this.remember(term, newBase(this.after, this.invocation.trail, this.taken()));
+      case "object": {
+        const series = (n: number): Term => object(`${identify(this.invocation.call)}.${n}`, term.methods);
+        return this.remember(term, this.after.unused(series, this.taken()));
+      }
+      default:
+        return rebuild(term, (child) => this.term(child));
+    }
+  }
+
+  place({ base, index }: CellTerm): CellTerm {
+    return placeOf(this.before, this.term(base), this.term(index));
+  }
+
+  private taken(): Term[] {
+    return [...this.made.values(), ...this.projection.originals.values()];
+  }
+
+  private remember(term: Term, translated: Term): Term {
+    this.made.set(term.key, translated);
+    return translated;
+  }
+
+  /** `known` with the callee's facts added, or undefined if this call cannot go that way. */
+  facts(known: Facts, callees: Facts): Facts | undefined {
+    let facts: Facts | undefined = known;
+    for (const { term, range } of callees.values()) facts &&= assume(facts, this.term(term), range);
+    return facts;
+  }
+
+  trail(inside: Trail): Trail {
+    const kept = inside.length > 2 * TRAIL_ENDS ? inside.toSpliced(TRAIL_ENDS, 1) : inside;
+    return [...this.invocation.trail, ...kept];
+  }
+
+  /** The caller's mapping that the callee inherited as `mapping`. */
+  original(mapping: Mapping): Mapping | undefined {
+    return mapping.isInherited ? this.before.mappingAt(this.term(mapping.base)) : undefined;
+  }
+
+  /** The mapping as the caller now knows it. */
+  mapping(mapping: Mapping): Mapping {
+    const original = this.original(mapping);
+    const release = original?.release ?? (mapping.release && this.trail(mapping.release));
+    const overtakenBy = mapping.overtakenBy && (original?.overtakenBy ?? this.suspect(mapping.overtakenBy));
+    const { isExcused } = mapping;
+    if (original) return { ...original, release, overtakenBy, isExcused };
+
+    const { kind, name } = mapping;
+    const [base, page] = [this.term(mapping.base), this.term(mapping.page)];
+    return { kind, name, base, page, origin: this.trail(mapping.origin), release, overtakenBy, isExcused };
+  }
+
+  private suspect({ trail, released }: SuspectUnmap): SuspectUnmap {
+    return {
+      trail: this.trail(trail),
+      history: this.before.history,
+      released: released && this.mapping(released),
+    };
+  }
+
+  event(event: Event): Event {
+    switch (event.kind) {
+      case "order":
+        return {
+          ...event,
+          mapping: event.mapping && this.mapping(event.mapping),
+          later: this.mapping(event.later),
+        };
+      case "nesting":
+        return { ...event, live: event.live.map((mapping) => this.mapping(mapping)) };
+      case "callers-unmap":
+        return { ...event, argument: this.term(event.argument) };
+      case "highmem-address":
+        return event;
+      case "sleep":
+        if (event.under === "preempt-disable")
+          return { ...event, since: event.since ?? this.before.preemption.at(-1) };
+        return { ...event, mapping: event.mapping && this.mapping(event.mapping) };
+      default:
+        return event.mapping ? { ...event, mapping: this.mapping(event.mapping) } : event;
+    }
+  }
+}

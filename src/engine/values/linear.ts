@@ -1,0 +1,75 @@
+/** Sums of terms in a normal form, so that `a + 1 - a` is 1, and addresses as a mapping plus an offset. */
+import { type Part, type Term, number, unknown } from "./term.js";
+
+export interface Linear {
+  readonly constant: number;
+  readonly parts: readonly Part[];
+}
+
+export function linearOf(term: Term): Linear {
+  if (term.kind === "sum") return term;
+  if (term.kind === "number") return { constant: term.value, parts: [] };
+  return { constant: 0, parts: term.kind === "null" ? [] : [{ atom: term, factor: 1 }] };
+}
+
+/** `parts` must be sorted by key, with no atom twice and no factor of zero. */
+function sumOf(constant: number, parts: readonly Part[]): Term {
+  const [first] = parts;
+  if (!first) return number(constant);
+  if (parts.length === 1 && first.factor === 1 && constant === 0) return first.atom;
+  if (!Number.isSafeInteger(constant) || parts.some((part) => !Number.isSafeInteger(part.factor))) {
+    return unknown();
+  }
+  const key = `(${constant}${parts.map((part) => `+${part.factor}*${part.atom.key}`).join("")})`;
+  return { kind: "sum", key, constant: constant || 0, parts };
+}
+
+/** `left + factor * right` */
+export function add(left: Term, right: Term, factor = 1): Term {
+  const [a, b] = [linearOf(left), linearOf(right)];
+  const constant = a.constant + factor * b.constant;
+  if (b.parts.length === 0) return sumOf(constant, a.parts);
+
+  const parts = new Map(a.parts.map((part) => [part.atom.key, part]));
+  for (const { atom, factor: own } of b.parts) {
+    parts.set(atom.key, { atom, factor: (parts.get(atom.key)?.factor ?? 0) + factor * own });
+  }
+  const kept = [...parts.values()].filter((part) => part.factor !== 0);
+  kept.sort((x, y) => (x.atom.key < y.atom.key ? -1 : 1));
+  return sumOf(constant, kept);
+}
+
+export function subtract(left: Term, right: Term): Term {
+  return add(left, right, -1);
+}
+
+/** `term / divisor`, if every part divides evenly. */
+export function divideExactly(term: Term, divisor: number): Term | undefined {
+  const { constant, parts } = linearOf(term);
+  if (constant % divisor !== 0 || parts.some((part) => part.factor % divisor !== 0)) return undefined;
+  return sumOf(
+    constant / divisor,
+    parts.map(({ atom, factor }) => ({ atom, factor: factor / divisor })),
+  );
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
+}
+
+/** Splits a term into `scale * form + constant`, with one `form` for all its multiples and shifts. */
+export function normalise(term: Term): { form: Term; scale: number; constant: number } {
+  if (term.kind !== "sum") return { form: term, scale: 1, constant: 0 };
+  const divisor = term.parts.reduce((soFar, part) => greatestCommonDivisor(soFar, part.factor), 0);
+  const scale = divisor * Math.sign(term.parts[0]?.factor ?? 1);
+  const parts = term.parts.map(({ atom, factor }) => ({ atom, factor: factor / scale }));
+  return { form: sumOf(0, parts), scale, constant: term.constant };
+}
+
+/** The mapping that `term` is an address in. */
+export function baseOf(term: Term): Term | undefined {
+  if (term.kind === "mapping") return term;
+  if (term.kind !== "sum") return undefined;
+  const [only, another] = term.parts.filter((part) => part.atom.kind === "mapping");
+  return only?.factor === 1 && !another ? only.atom : undefined;
+}

@@ -1,0 +1,201 @@
+/** The operators of the IR on terms, simplified so that equal values get equal keys. */
+import { PAGE_SIZE } from "../../api/effects.js";
+import type { BinaryOperator } from "../../ir/ir.js";
+import { add, baseOf, divideExactly, linearOf, normalise, subtract } from "./linear.js";
+import {
+  type Operator,
+  type Term,
+  ONE,
+  ZERO,
+  cell,
+  closure,
+  number,
+  operandsIf,
+  operation,
+  reference,
+  same,
+  unknown,
+} from "./term.js";
+
+const truth = (value: boolean): Term => (value ? ONE : ZERO);
+
+export function not(term: Term): Term {
+  if (term.kind === "number") return truth(term.value === 0);
+  return term.kind === "null" ? ONE : operation("is-zero", [term]);
+}
+
+export function equals(left: Term, right: Term): Term {
+  const isLiteral = (term: Term): boolean => ["number", "null", "text"].includes(term.kind);
+  if ((isLiteral(left) && isLiteral(right)) || (left.kind === "named" && right.kind === "named")) {
+    return truth(same(left, right));
+  }
+  const difference = subtract(left, right);
+  return not(normalise(difference).scale < 0 ? subtract(right, left) : difference);
+}
+
+function atMostZero(term: Term): Term {
+  return term.kind === "number" ? truth(term.value <= 0) : operation("at-most-zero", [term]);
+}
+
+export function binary(operator: BinaryOperator, left: Term, right: Term): Term {
+  switch (operator) {
+    case "+":
+      return add(left, right);
+    case "-":
+      return subtract(left, right);
+    case "==":
+      return equals(left, right);
+    case "!=":
+      return not(equals(left, right));
+    case "<":
+      return atMostZero(add(subtract(left, right), ONE));
+    case "<=":
+      return atMostZero(subtract(left, right));
+    default:
+      return compute(operator, [left, right]);
+  }
+}
+
+const FOLDS: Partial<Record<Operator, (a: bigint, b: bigint) => bigint | undefined>> = {
+  "/": (a, b) => (b === 0n ? undefined : a / b),
+  "%": (a, b) => (b === 0n ? undefined : a % b),
+  "&": (a, b) => a & b,
+  "|": (a, b) => a | b,
+  "^": (a, b) => a ^ b,
+  ">>": (a, b) => (b < 0n ? undefined : a >> b),
+  min: (a, b) => (a < b ? a : b),
+  max: (a, b) => (a < b ? b : a),
+};
+
+export function compute(operator: Operator, operands: readonly Term[]): Term {
+  const [left = ZERO, right = ZERO] = operands;
+  const fold = FOLDS[operator];
+  if (fold && left.kind === "number" && right.kind === "number") {
+    const folded = fold(BigInt(left.value), BigInt(right.value));
+    return folded === undefined ? unknown() : number(Number(folded));
+  }
+  return simplify(operator, left, right) ?? operation(operator, ordered(operator, operands));
+}
+
+const COMMUTATIVE: readonly Operator[] = ["*", "&", "|", "^", "min", "max"];
+
+/** A number goes last. */
+function ordered(operator: Operator, operands: readonly Term[]): readonly Term[] {
+  const [left, right] = operands;
+  if (!left || !right || !COMMUTATIVE.includes(operator) || right.kind === "number") return operands;
+  return left.kind === "number" || right.key < left.key ? [right, left] : operands;
+}
+
+function simplify(operator: Operator, left: Term, right: Term): Term | undefined {
+  const constant = right.kind === "number" ? right.value : undefined;
+  switch (operator) {
+    case "is-zero":
+      return not(left);
+    case "at-most-zero":
+      return atMostZero(left);
+    case "~":
+      return left.kind === "number" ? number(-left.value - 1) : undefined;
+    case "error":
+      return left.kind === "number" ? left : undefined;
+    case "container":
+      return left.kind === "reference" ? left.cell.base : maybeInside(left);
+    case "*":
+      if (constant !== undefined) return add(ZERO, left, constant);
+      return left.kind === "number" ? add(ZERO, right, left.value) : undefined;
+    case "<<":
+      return constant === undefined ? undefined : add(ZERO, left, 2 ** constant);
+    case "/":
+      return constant ? divideExactly(left, constant) : undefined;
+    case "%":
+      return constant === PAGE_SIZE ? offsetInPage(left) : undefined;
+    case "&":
+      return mask(left, right) ?? mask(right, left);
+    case "|":
+    case "^":
+      if (same(left, ZERO)) return right;
+      return constant === 0 ? left : (maybeInside(left) ?? maybeInside(right));
+    case "min":
+    case "max":
+      return maybeInside(left) ?? maybeInside(right);
+    default:
+      return undefined;
+  }
+}
+
+/** What is computed from an address in a way that is not followed may still point into its page. */
+function maybeInside(term: Term): Term | undefined {
+  return baseOf(term) || operandsIf(term, "derived") ? derivedFrom([term]) : undefined;
+}
+
+function mask(value: Term, bits: Term): Term | undefined {
+  if (same(bits, ZERO)) return ZERO;
+  const base = baseOf(value);
+  if (base && bits.kind === "number" && Math.abs(bits.value) <= PAGE_SIZE) {
+    const offset = compute("&", [subtract(value, base), bits]);
+    return bits.value < 0 ? add(base, offset) : offset;
+  }
+  const [flags, added] = operandsIf(value, "|") ?? [];
+  if (flags && added) {
+    if (added.kind === "number" && bits.kind === "number") {
+      if ((added.value & bits.value) === bits.value) return bits;
+      if ((added.value & bits.value) === 0) return compute("&", [flags, bits]);
+    }
+    if (same(flags, bits) || same(added, bits)) return operation("set-flag", [bits]);
+    if (added.kind === "named" && bits.kind === "named") return compute("&", [flags, bits]);
+  }
+  const cleared = compute("~", [bits]);
+  if (operandsIf(value, "&")?.some((operand) => same(operand, cleared))) return ZERO;
+  return bits.kind === "number" && bits.value > 0 && bits.value < PAGE_SIZE ? undefined : maybeInside(value);
+}
+
+export function offsetInPage(term: Term): Term {
+  return compute("&", [term, number(PAGE_SIZE - 1)]);
+}
+
+/** The mappings that `term` is, or may be, an address in. */
+export function possibleBases(term: Term): Term[] {
+  return linearOf(term).parts.flatMap(({ atom, factor }) => {
+    if (factor !== 1) return [];
+    if (atom.kind === "mapping") return [atom];
+    return operandsIf(atom, "derived")?.filter((operand) => operand.kind === "mapping") ?? [];
+  });
+}
+
+/** An unknown value that may point into the same mapping as any of `sources`. */
+export function derivedFrom(sources: readonly Term[]): Term {
+  const bases = new Map(sources.flatMap(possibleBases).map((base) => [base.key, base]));
+  return bases.size > 0 ? operation("derived", [...bases.values(), unknown()]) : unknown();
+}
+
+/** Whether allocation flags certainly include a bit. */
+export function hasBit(flags: Term, bit: number): boolean {
+  if (flags.kind === "number") return (flags.value & bit) !== 0;
+  return operandsIf(flags, "|")?.some((operand) => hasBit(operand, bit)) ?? false;
+}
+
+/** Builds `term` again from what `rewrite` makes of its direct children. */
+export function rebuild(term: Term, rewrite: (child: Term) => Term): Term {
+  switch (term.kind) {
+    case "cell":
+      return cell(rewrite(term.base), rewrite(term.index));
+    case "reference":
+      return reference(cell(rewrite(term.cell.base), rewrite(term.cell.index)));
+    case "closure":
+      return closure(term.target, term.captures.map(rewrite));
+    case "sum":
+      return term.parts.reduce(
+        (sum, part) => add(sum, rewrite(part.atom), part.factor),
+        number(term.constant),
+      );
+    case "operation":
+      return compute(term.operator, term.operands.map(rewrite));
+    default:
+      return term;
+  }
+}
+
+/** Replaces symbols, all at once. */
+export function substitute(term: Term, values: ReadonlyMap<string, Term>): Term {
+  if (values.size === 0) return term;
+  return values.get(term.key) ?? rebuild(term, (child) => substitute(child, values));
+}

@@ -1,0 +1,73 @@
+/** The integers from `min` to `max`, but for a few. */
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+  /** Strictly between the bounds. */
+  readonly except: readonly number[];
+}
+
+const MAX_EXCEPTIONS = 8;
+
+export function between(min: number, max: number): Range {
+  return { min, max, except: [] };
+}
+
+export const ANY = between(-Infinity, Infinity);
+export const POSITIVE = between(1, Infinity);
+export const NOT_ZERO: Range = { ...ANY, except: [0] };
+
+export function exactly(value: number): Range {
+  return between(value, value);
+}
+
+export function includes(range: Range, value: number): boolean {
+  return range.min <= value && value <= range.max && !range.except.includes(value);
+}
+
+export function isWithin(inner: Range, outer: Range): boolean {
+  return outer.min <= inner.min && inner.max <= outer.max && !outer.except.some((n) => includes(inner, n));
+}
+
+/** Undefined if nothing is in both. */
+export function intersect(a: Range, b: Range): Range | undefined {
+  let [min, max] = [Math.max(a.min, b.min), Math.min(a.max, b.max)];
+  if (a.except.length + b.except.length === 0) return min <= max ? between(min, max) : undefined;
+
+  const excluded = new Set([...a.except, ...b.except]);
+  while (excluded.has(min)) min++;
+  while (excluded.has(max)) max--;
+  const except = [...excluded].filter((n) => min < n && n < max).slice(0, MAX_EXCEPTIONS);
+  return min <= max ? { min, max, except } : undefined;
+}
+
+function spanning(min: number, max: number, a: Range, b: Range): Range {
+  const except = [...new Set([0, ...a.except, ...b.except])].filter(
+    (n) => min < n && n < max && !includes(a, n) && !includes(b, n),
+  );
+  return { min, max, except };
+}
+
+export function hull(a: Range, b: Range): Range {
+  return spanning(Math.min(a.min, b.min), Math.max(a.max, b.max), a, b);
+}
+
+/** Like `hull`, but a bound that moves keeps only its sign, so that loops settle. */
+export function widen(old: Range, next: Range): Range {
+  const lowered = next.min > 0 ? 1 : next.min === 0 ? 0 : -Infinity;
+  const raised = next.max < 0 ? -1 : next.max === 0 ? 0 : Infinity;
+  return spanning(next.min < old.min ? lowered : old.min, next.max > old.max ? raised : old.max, old, next);
+}
+
+/** The range of `scale * x + shift`. */
+export function stretch(range: Range, scale: number, shift: number): Range {
+  if (scale === 1 && shift === 0) return range;
+  const [a, b] = [range.min * scale + shift, range.max * scale + shift];
+  return { min: Math.min(a, b), max: Math.max(a, b), except: range.except.map((n) => n * scale + shift) };
+}
+
+/** The range of x, where `scale * x + shift` is in `range`. It may be empty: `min > max`. */
+export function shrink(range: Range, scale: number, shift: number): Range {
+  const [a, b] = [(range.min - shift) / scale, (range.max - shift) / scale];
+  const except = range.except.map((n) => (n - shift) / scale + 0).filter(Number.isInteger);
+  return { min: Math.ceil(Math.min(a, b)) + 0, max: Math.floor(Math.max(a, b)) + 0, except };
+}
