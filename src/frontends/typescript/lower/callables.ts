@@ -1,0 +1,104 @@
+/** Works out what an expression calls, when it is called. */
+import { BUILT_IN_METHODS } from "../../../api/javascript.js";
+import type { Callee, Expression } from "../../../ir/ir.js";
+import { Kind, ts, type TS } from "../compiler.js";
+import { keyOf, meaningOf } from "../program/evaluate.js";
+import { givesPromise, shortName } from "../program/externals.js";
+import type { External, Located, SourceFunction } from "../program/meaning.js";
+import { signatureOf } from "../program/shapes.js";
+import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/nodes.js";
+import { lowerExpression, lowerOwner } from "./expressions.js";
+import type { Lowering, Use } from "./lowering.js";
+import { capturesOf, closureOf } from "./names.js";
+import { classOfOwner, referenceTo } from "./references.js";
+
+export interface Callable {
+  readonly callee: Callee;
+  readonly receiver?: Expression;
+  /** How it is declared, with or without a body. */
+  readonly declaration?: Located<TS.SignatureDeclaration>;
+  readonly givesPromise?: boolean;
+}
+
+/** The built-in methods by which an object that is out of sight keeps what it is given. */
+const KEEPING_METHODS = new Set(["defer", "push", "unshift", "set", "add"]);
+
+/** `mustLast`: other code runs between this and the call. */
+export function lowerCallable(
+  lowering: Lowering,
+  expression: TS.Expression,
+  mustLast: boolean,
+  receiverUse?: Use,
+): Callable {
+  const { module } = lowering;
+  const node = unwrap(expression);
+  const meaning = isFunctionExpression(node) ? module.functionOf(node) : meaningOf(module, node);
+  if (meaning?.kind === "api") return { callee: meaning };
+  if (meaning?.kind === "function") {
+    const hasReceiver = isAccess(node) && meaning.unit?.receiver;
+    return direct(lowering, meaning, hasReceiver ? lowerExpression(lowering, node.expression) : undefined);
+  }
+  if (meaning?.kind === "external" && !isMethodOfObject(meaning)) {
+    return { callee: module.program.unseen(shortName(meaning)), givesPromise: givesPromise(meaning) };
+  }
+  const keep = (value: Expression): Expression => (mustLast ? lowering.keep(value) : value);
+  const declaration = signatureOf(module, node);
+  const name = isAccess(node) && meaning?.kind !== "variable" ? keyOf(module, node) : undefined;
+  if (isAccess(node) && typeof name === "string") {
+    return method(lowering, node, name, keep(lowerOwner(lowering, node, receiverUse)), declaration);
+  }
+  const value = keep(isAccess(node) ? referenceTo(lowering, node).read() : lowerExpression(lowering, node));
+  return {
+    callee: { kind: "value", name: ts.isIdentifier(node) ? node.text : "<anonymous>", value },
+    declaration,
+  };
+}
+
+/** `emitter.on(…)` and `cache.set(…)`, as opposed to `path.join(…)` and `Reflect.set(…)`. */
+function isMethodOfObject({ path, alias }: External): boolean {
+  const owner = path.at(-2) ?? alias;
+  if (owner === undefined || /^(Reflect|Atomics)$/.test(owner)) return false;
+  return KEEPING_METHODS.has(BUILT_IN_METHODS.get(path.at(-1) ?? "")?.kind ?? "");
+}
+
+function direct(lowering: Lowering, target: SourceFunction, receiver: Expression | undefined): Callable {
+  const { module, signature, name, unit } = target;
+  const isClosure = unit && !ts.isClassLike(unit.node.parent) && capturesOf(module, unit).length > 0;
+  return {
+    callee: isClosure ? { kind: "value", name, value: closureOf(lowering, target) } : target,
+    receiver,
+    declaration: signature && { module, node: signature },
+  };
+}
+
+function method(
+  lowering: Lowering,
+  node: Access,
+  name: string,
+  receiver: Expression,
+  declaration: Callable["declaration"],
+): Callable {
+  const { module } = lowering;
+  const owner = classOfOwner(lowering, node.expression);
+  const ofClass = owner?.find(name);
+  if (ofClass && node.expression.kind === Kind.SuperKeyword) return direct(lowering, ofClass, receiver);
+  const visible = declaration?.module.syntax.units.has(declaration.node)
+    ? declaration.module.functionOf(declaration.node)
+    : undefined;
+  if (!visible) {
+    const { behavesLike } = module.program;
+    const api =
+      behavesLike.size > 0 && (behavesLike.get(ofClass?.name ?? node.getText()) ?? behavesLike.get(name));
+    if (api) return { callee: api };
+  }
+  const captures = visible ? capturesOf(visible.module, visible.unit) : [];
+  const isArrowField = owner && visible && !ofClass && captures.length === 1 && captures[0]?.name === "this";
+  if (isArrowField) {
+    // An arrow in a field is a method in all but form, even where the instance was made out of sight.
+    const value: Expression = { kind: "function", target: visible, captures: [receiver] };
+    return { callee: { kind: "value", name, value }, declaration };
+  }
+  if (node.expression.kind === Kind.SuperKeyword) return { callee: module.program.unseen(name), receiver };
+  const declared = ofClass ?? (captures.length === 0 ? visible : undefined);
+  return { callee: { kind: "method", name, declared }, receiver, declaration };
+}

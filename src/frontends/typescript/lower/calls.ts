@@ -1,0 +1,114 @@
+import { UNKNOWN } from "../../../ir/builder.js";
+import type { Expression } from "../../../ir/ir.js";
+import { Kind, ts, type TS } from "../compiler.js";
+import { meaningOf } from "../program/evaluate.js";
+import { externalName } from "../program/externals.js";
+import { isAccess, unwrap } from "../syntax/nodes.js";
+import { type Arguments, fitTo, lowerArguments } from "./arguments.js";
+import { lowerArrayMethod } from "./array-methods.js";
+import { lowerCondition } from "./branches.js";
+import { type Callable, lowerCallable } from "./callables.js";
+import { lowerSuperCall } from "./classes.js";
+import { isInert, lowerExpression } from "./expressions.js";
+import { lowerFunctionMethod } from "./function-methods.js";
+import { lowerHostCall } from "./host-calls.js";
+import { DISCARDED, type Lowering, type Use } from "./lowering.js";
+import { isNull } from "./values.js";
+
+const CHAINS_PROMISE = /^(then|catch|finally)$/;
+
+export function lowerCall(lowering: Lowering, node: TS.CallExpression, use: Use): Expression {
+  const target = unwrap(node.expression);
+  if (target.kind === Kind.SuperKeyword) return lowerSuperCall(lowering, node);
+  if (target.kind === Kind.ImportKeyword) {
+    const callable = { callee: lowering.module.program.unseen("import"), givesPromise: true };
+    return invoke(lowering, callable, lowerArguments(lowering, node.arguments, undefined), node, use);
+  }
+  const meaning = meaningOf(lowering.module, target);
+  const hostName = externalName(meaning);
+  const special = hostName
+    ? lowerHostCall(lowering, hostName, node, use)
+    : !meaning && ts.isPropertyAccessExpression(target)
+      ? (lowerArrayMethod(lowering, target, node, use) ?? lowerFunctionMethod(lowering, target, node, use))
+      : undefined;
+  if (special) return special;
+
+  const isChained =
+    use.isDetached && ts.isPropertyAccessExpression(target) && CHAINS_PROMISE.test(target.name.text);
+  const mustLast =
+    node.questionDotToken !== undefined || !node.arguments.every((argument) => isInert(argument));
+  const callable = lowerCallable(lowering, target, mustLast, isChained ? { isDetached: true } : undefined);
+  const { callee } = callable;
+  if (node.questionDotToken && callee.kind === "value" && lowering.shortCircuit !== undefined) {
+    lowering.jumpIf(isNull(callee.value), lowering.shortCircuit);
+  }
+  if (isAssertion(callable) && !isAccess(target)) return lowerAssertion(lowering, node);
+  return invoke(
+    lowering,
+    callable,
+    lowerArguments(lowering, node.arguments, visibleSignature(callable)),
+    node,
+    use,
+  );
+}
+
+export function invoke(
+  lowering: Lowering,
+  callable: Callable,
+  given: Arguments,
+  node: TS.Node,
+  use: Use,
+): Expression {
+  const { callee, receiver, declaration } = callable;
+  const returned = visibleSignature(callable) ? undefined : declaration?.node.type;
+  const returnType = returned?.getText() ?? "";
+  const call = {
+    callee,
+    receiver,
+    arguments: given.values,
+    argumentSites: given.sites,
+    site: lowering.site(node),
+    mayAlias: /\bAddress\b/.test(returnType),
+    givesPromise: callable.givesPromise ?? /^Promise(Like)?\b/.test(returnType),
+  };
+  const result = lowering.call(call, use);
+  if (returned?.kind === Kind.NeverKeyword) lowering.end({ kind: "stop" });
+  return result;
+}
+
+/** Calls with values that the source does not spell out, as a built-in calls its callback. */
+export function callBack(
+  lowering: Lowering,
+  callable: Callable,
+  values: readonly Expression[],
+  node: TS.Node,
+  use: Use = {},
+): Expression {
+  const signature = visibleSignature(callable);
+  const wanted = values.slice(0, callable.callee.kind === "api" ? 1 : undefined);
+  const isVariadic = signature?.parameters.at(-1)?.dotDotDotToken;
+  const taken = isVariadic ? wanted : wanted.slice(0, signature?.parameters.length);
+  return invoke(lowering, callable, { values: fitTo(lowering, taken, signature), sites: [] }, node, use);
+}
+
+export function visibleSignature({ declaration }: Callable): TS.SignatureDeclaration | undefined {
+  return declaration?.module.syntax.units.has(declaration.node) ? declaration.node : undefined;
+}
+
+/** A function without a body that is declared `asserts condition`. */
+function isAssertion(callable: Callable): boolean {
+  const type = visibleSignature(callable) ? undefined : callable.declaration?.node.type;
+  return (
+    type !== undefined && ts.isTypePredicateNode(type) && type.assertsModifier !== undefined && !type.type
+  );
+}
+
+/** A failed assertion is a bug of another kind, so its path is not followed. */
+export function lowerAssertion(lowering: Lowering, node: TS.CallExpression): Expression {
+  const [condition, ...others] = node.arguments;
+  const [holds, fails] = [lowering.newBlock(), lowering.newBlock()];
+  if (condition) lowerCondition(lowering, condition, holds, fails);
+  lowering.enter(holds);
+  for (const other of others) lowerExpression(lowering, other, DISCARDED);
+  return UNKNOWN;
+}

@@ -1,0 +1,121 @@
+/** Array and object literals: an `object`, and a store for each part. */
+import { number, UNKNOWN } from "../../../ir/builder.js";
+import type { Expression } from "../../../ir/ir.js";
+import type { Site } from "../../../ir/source.js";
+import { ts, type TS } from "../compiler.js";
+import { keyOf } from "../program/evaluate.js";
+import { shapeOf } from "../program/shapes.js";
+import { lowerExpression, lowerOperands } from "./expressions.js";
+import type { Lowering } from "./lowering.js";
+import { closureOf } from "./names.js";
+import { lowerKey } from "./patterns.js";
+import { append, appendAll, lowerSequence, toArray } from "./sequences.js";
+import { LENGTH, literal, load, object } from "./values.js";
+
+/** A longer table of constants is not worth a cell for each. */
+const MAX_CONSTANT_ELEMENTS = 16;
+
+export function arrayOf(lowering: Lowering, values: readonly Expression[], site: Site): Expression {
+  const isTable =
+    values.length > MAX_CONSTANT_ELEMENTS && values.every(({ kind }) => /number|text/.test(kind));
+  const array = lowering.hold(isTable ? UNKNOWN : object());
+  if (!isTable) values.forEach((value, index) => lowering.store(array, number(index), value, site));
+  lowering.store(array, LENGTH, number(values.length), site);
+  return array;
+}
+
+export function lowerArrayLiteral(
+  lowering: Lowering,
+  elements: readonly TS.Expression[],
+  node: TS.Node,
+): Expression {
+  const site = lowering.site(node);
+  const spreadAt = elements.findIndex(ts.isSpreadElement);
+  if (spreadAt < 0) return arrayOf(lowering, lowerOperands(lowering, elements), site);
+  const array =
+    spreadAt === 0
+      ? toArray(lowering, lowerSequence(lowering, (elements[0] as TS.SpreadElement).expression))
+      : arrayOf(lowering, lowerOperands(lowering, elements.slice(0, spreadAt)), site);
+  appendElements(lowering, array, elements.slice(spreadAt || 1));
+  return array;
+}
+
+/** `new Array(…)`, where one argument is a length. */
+export function lowerNewArray(
+  lowering: Lowering,
+  nodes: readonly TS.Expression[],
+  node: TS.Node,
+): Expression {
+  const [length] = nodes;
+  if (!length || nodes.length > 1 || ts.isSpreadElement(length))
+    return lowerArrayLiteral(lowering, nodes, node);
+  const array = lowering.hold(object());
+  lowering.store(array, LENGTH, lowerExpression(lowering, length), lowering.site(node));
+  return array;
+}
+
+export function appendElements(
+  lowering: Lowering,
+  array: Expression,
+  elements: readonly TS.Expression[],
+): void {
+  for (const element of elements) {
+    if (ts.isSpreadElement(element)) appendAll(lowering, array, lowerSequence(lowering, element.expression));
+    else append(lowering, array, lowerExpression(lowering, element), lowering.site(element));
+  }
+}
+
+export function lowerObjectLiteral(lowering: Lowering, node: TS.ObjectLiteralExpression): Expression {
+  // A member that is missing from a new object is undefined, which is not so if a spread may supply it.
+  const isOpen = node.properties.some((it) => ts.isSpreadAssignment(it) && !keysOf(lowering, it.expression));
+  const target = lowering.hold(isOpen ? UNKNOWN : object());
+  storeProperties(lowering, target, node);
+  return target;
+}
+
+export function storeProperties(
+  lowering: Lowering,
+  target: Expression,
+  node: TS.ObjectLiteralExpression,
+): void {
+  for (const property of node.properties) {
+    if (ts.isSpreadAssignment(property)) {
+      copyProperties(lowering, target, property.expression);
+      continue;
+    }
+    const key = lowerKey(lowering, property.name);
+    const value = lowerProperty(lowering, target, property);
+    lowering.store(target, key, value, lowering.site(property), lowering.site(property.name));
+  }
+}
+
+/** As a spread or `Object.assign` does. */
+export function copyProperties(lowering: Lowering, target: Expression, from: TS.Expression): void {
+  const source = lowering.keep(lowerExpression(lowering, from));
+  const keys = keysOf(lowering, from);
+  const site = lowering.site(from);
+  if (!keys) lowering.abandon(source);
+  for (const key of keys ?? []) lowering.store(target, key, load(source, key, site), site);
+}
+
+/** All the keys of an object, if its declared shape lists them. */
+function keysOf(lowering: Lowering, expression: TS.Expression): Expression[] | undefined {
+  const shape = shapeOf(lowering.module, expression);
+  if (shape?.kind !== "record") return undefined;
+  const keys = shape.members.map(
+    ({ module, node }) => node.name && keyOf(module, node.name as TS.PropertyName),
+  );
+  return keys.every((key) => key !== undefined) ? keys.map(literal) : undefined;
+}
+
+function lowerProperty(
+  lowering: Lowering,
+  target: Expression,
+  property: TS.ObjectLiteralElement,
+): Expression {
+  if (ts.isPropertyAssignment(property)) return lowerExpression(lowering, property.initializer);
+  if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(lowering, property.name);
+  const closure = closureOf(lowering, lowering.module.functionOf(property));
+  // The accessors of a literal are not followed.
+  return ts.isMethodDeclaration(property) ? closure : lowering.abandon(closure, target);
+}

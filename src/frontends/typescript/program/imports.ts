@@ -1,0 +1,90 @@
+/** Follows imports and exports to what they stand for. */
+import { InputError, type SourceFile } from "../../../ir/source.js";
+import { ts, type TS } from "../compiler.js";
+import { RUNTIME } from "../modules/resolver.js";
+import { meaningOf, memberOf } from "./evaluate.js";
+import { externalModule } from "./externals.js";
+import type { Meaning } from "./meaning.js";
+import type { Module } from "./module.js";
+import type { Program } from "./program.js";
+
+/** Text by which a file can export a name that it does not contain. */
+const PASSES_NAMES_ON = /export\s*(type\s*)?[*=]|module\.exports/;
+
+/** What `require` gives: the module, or whatever it has put in its own place. */
+export function required(importer: Module, specifier: TS.Node): Meaning | undefined {
+  const imported = importedModule(importer, specifier);
+  return imported?.kind === "namespace" ? (imported.member("export=") ?? imported) : imported;
+}
+
+/** The namespace of the module that `specifier` names. Nothing is parsed until a member is needed. */
+export function importedModule(importer: Module, specifier: TS.Node | undefined): Meaning | undefined {
+  if (!specifier || !ts.isStringLiteralLike(specifier)) return undefined;
+  const { program } = importer;
+  const path = program.graph.resolver.resolve(specifier.text, importer.source.path);
+  if (path === RUNTIME) return externalModule(RUNTIME);
+  const source = path === undefined ? undefined : program.graph.read(path);
+  if (!source) return externalModule(specifier.text);
+  return { kind: "namespace", name: source.path, member: (name) => exportOf(program, source, name) };
+}
+
+/** The meaning of a node of an import or export declaration. Undefined for other nodes. */
+export function meaningOfImport(module: Module, node: TS.Node): Meaning | undefined {
+  if (ts.isImportEqualsDeclaration(node)) {
+    const target = node.moduleReference;
+    return ts.isExternalModuleReference(target)
+      ? required(module, target.expression)
+      : meaningOf(module, target);
+  }
+  const statement = ts.findAncestor(node, (it) => ts.isImportDeclaration(it) || ts.isExportDeclaration(it));
+  const imported = importedModule(module, statement?.moduleSpecifier);
+  if (!imported || ts.isNamespaceImport(node) || ts.isNamespaceExport(node)) return imported;
+  const { program } = module;
+  const { propertyName, name } = node as TS.ImportSpecifier;
+  const exportedName = ts.isImportClause(node) ? "default" : (propertyName ?? name).text;
+  if (exportedName === "default" && imported.kind === "external") {
+    const isAnonymous = imported.from !== undefined && imported.from !== RUNTIME;
+    return program.behavesLike.get(name.text) ?? (isAnonymous ? { ...imported, alias: name.text } : imported);
+  }
+  const member = memberOf(program, imported, exportedName);
+  if (member || imported.kind !== "namespace") return member;
+  // The default export of a CommonJS module is the module itself.
+  if (exportedName === "default") return imported.member("export=") ?? imported;
+  return memberOf(program, externalModule(imported.name), exportedName);
+}
+
+function exportOf(program: Program, source: SourceFile, name: string): Meaning | undefined {
+  // A barrel may list hundreds of files, and only the one that has the name needs parsing.
+  if (!source.text.includes(name) && !PASSES_NAMES_ON.test(source.text)) return undefined;
+  const module = program.moduleOf(source);
+  if (module instanceof InputError) return undefined;
+  return program.followOnce(module.exported, name, () => {
+    const { named, stars, whole } = module.syntax.exports;
+    const node = named.get(name);
+    if (node) return exportedValue(module, node, name);
+    const replacement = whole && exportedValue(module, whole, "export=");
+    if (name === "export=") return replacement;
+    if (replacement) return memberOf(program, replacement, name);
+    return name === "default" ? undefined : starExport(module, stars, name);
+  });
+}
+
+function exportedValue(module: Module, node: TS.Node, name: string): Meaning {
+  const isReExport = ts.isExportSpecifier(node) || ts.isNamespaceExport(node);
+  const meaning = isReExport ? meaningOfImport(module, node) : meaningOf(module, node);
+  return (
+    meaning ?? { kind: "variable", name: module.globalName(name, node), module, node, isReassigned: false }
+  );
+}
+
+/** A module that is out of sight might export any name, so it is the last resort. */
+function starExport(module: Module, stars: readonly TS.Expression[], name: string): Meaning | undefined {
+  let guess: Meaning | undefined;
+  for (const specifier of stars) {
+    const imported = importedModule(module, specifier);
+    const member = imported && memberOf(module.program, imported, name);
+    if (member && member.kind !== "external") return member;
+    guess ??= member;
+  }
+  return guess;
+}

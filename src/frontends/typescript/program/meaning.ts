@@ -1,0 +1,63 @@
+/** What a name or an expression is known to stand for, before any code runs. */
+import type { ApiFunction } from "../../../api/effects.js";
+import type { FunctionRef } from "../../../ir/ir.js";
+import type { TS } from "../compiler.js";
+import type { Unit } from "../syntax/bindings.js";
+import type { SourceClass } from "./classes.js";
+import type { Module } from "./module.js";
+
+/** A node, with the module in which its names are to be looked up. */
+export interface Located<Node extends TS.Node = TS.Node> {
+  readonly module: Module;
+  readonly node: Node;
+}
+
+export interface Constant {
+  readonly kind: "constant";
+  readonly value: number | string | null;
+}
+
+export interface SourceFunction extends FunctionRef {
+  readonly module: Module;
+  /** Absent if it is only declared. */
+  readonly unit?: Unit;
+  readonly signature?: TS.SignatureDeclaration;
+}
+
+/** A module, a `namespace`, an enum, or an object literal that is exported in place of a module. */
+export interface Namespace {
+  readonly kind: "namespace";
+  /** Unique in the program. */
+  readonly name: string;
+  readonly declaration?: Located;
+  member(name: string): Meaning | undefined;
+}
+
+/** A global of the host, or something of a module that is out of sight. */
+export interface External {
+  readonly kind: "external";
+  /** The specifier, without `node:`. Absent for a global. */
+  readonly from?: string;
+  /** The members that lead to it: `["process", "exit"]`. Empty for the module or `globalThis` itself. */
+  readonly path: readonly string[];
+  /** What a default import is called where it is imported. */
+  readonly alias?: string;
+}
+
+/** A module-level variable or a static field. */
+export interface GlobalVariable extends Located {
+  readonly kind: "variable";
+  /** Unique in the program. */
+  readonly name: string;
+  readonly isReassigned: boolean;
+}
+
+/** An interface or a type alias. */
+export interface NamedType extends Located<TS.InterfaceDeclaration | TS.TypeAliasDeclaration> {
+  readonly kind: "type";
+}
+
+export type Meaning =
+  Constant | ApiFunction | SourceFunction | SourceClass | Namespace | External | GlobalVariable | NamedType;
+
+export const constant = (value: Constant["value"]): Constant => ({ kind: "constant", value });

@@ -1,0 +1,64 @@
+import type { IrFunction } from "../../../ir/ir.js";
+import type { Site, SourceFile } from "../../../ir/source.js";
+import { ts, type TS } from "../compiler.js";
+import { memo } from "../memo.js";
+import type { Binding } from "../syntax/bindings.js";
+import type { FileSyntax } from "../syntax/file-syntax.js";
+import { constructorOf, displayName } from "../syntax/nodes.js";
+import type { SourceClass } from "./classes.js";
+import type { Meaning, SourceFunction } from "./meaning.js";
+import type { Program } from "./program.js";
+import type { Shape } from "./shapes.js";
+
+/** One file of a program, with what has been worked out about it so far. */
+export class Module {
+  readonly meanings = new Map<Binding, Meaning | undefined>();
+  readonly exported = new Map<string, Meaning | undefined>();
+  readonly shapes = new Map<TS.Node, Shape | undefined>();
+  readonly classes = new Map<TS.Node, SourceClass>();
+  private readonly functions = new Map<TS.Node, SourceFunction>();
+
+  constructor(
+    readonly program: Program,
+    readonly source: SourceFile,
+    readonly syntax: FileSyntax,
+  ) {}
+
+  site(node: TS.Node): Site {
+    return { file: this.source, start: node.getStart(this.syntax.tree), end: node.end };
+  }
+
+  /** A name for the storage that `node` declares, unique in the program. */
+  globalName(name: string, node: TS.Node): string {
+    return `${this.source.path}:${node.pos}:${name}`;
+  }
+
+  /** `node` is that of a unit, or a signature without a body. */
+  functionOf(node: TS.Node): SourceFunction {
+    return memo(this.functions, node, () => {
+      const unit = this.syntax.units.get(node);
+      const isAmbientClass = ts.isClassLike(node) && this.isAmbient(node);
+      let body: IrFunction | undefined;
+      return {
+        kind: "function",
+        name: functionName(node),
+        module: this,
+        unit,
+        signature: ts.isClassLike(node) ? constructorOf(node) : ts.isFunctionLike(node) ? node : undefined,
+        mayReachApi: () => unit !== undefined && this.program.graph.reachesApi(this.source),
+        body: () => (body ??= unit && !isAmbientClass ? this.program.lower(this, unit) : undefined),
+      };
+    });
+  }
+
+  /** Whether a declaration only describes something that is defined elsewhere. */
+  isAmbient(node: TS.Declaration): boolean {
+    const flags = ts.getCombinedModifierFlags(node);
+    return this.syntax.tree.isDeclarationFile || (flags & ts.ModifierFlags.Ambient) !== 0;
+  }
+}
+
+function functionName(node: TS.Node): string {
+  if (ts.isSourceFile(node)) return "<top level>";
+  return ts.isClassLike(node) ? `${displayName(node)}.constructor` : displayName(node);
+}

@@ -1,0 +1,72 @@
+import type { ApiFunction } from "../../../api/effects.js";
+import { HOST_FUNCTIONS } from "../../../api/javascript.js";
+import { KMAP_API } from "../../../api/table.js";
+import type { FunctionRef, IrFunction } from "../../../ir/ir.js";
+import { InputError, type SourceFile } from "../../../ir/source.js";
+import { memo } from "../memo.js";
+import type { ImportGraph } from "../modules/import-graph.js";
+import type { Unit } from "../syntax/bindings.js";
+import { syntaxOf } from "../syntax/file-syntax.js";
+import { Module } from "./module.js";
+
+/** How many definitions in a row are followed. Past that a name is unknown, and the stack is safe. */
+const MAX_INDIRECTION = 150;
+
+/** The modules that one request has needed. What links them is never kept, so it is never stale. */
+export class Program {
+  readonly behavesLike = new Map<string, ApiFunction>();
+  private readonly modules = new Map<string, Module | InputError>();
+  private readonly unseenFunctions = new Map<string, FunctionRef>();
+  private indirection = 0;
+
+  constructor(
+    readonly graph: ImportGraph,
+    behavesLike: Readonly<Record<string, string>>,
+    readonly lower: (module: Module, unit: Unit) => IrFunction,
+  ) {
+    for (const [name, apiName] of Object.entries(behavesLike)) {
+      const api = KMAP_API.get(apiName) ?? HOST_FUNCTIONS.get(apiName);
+      if (api) this.behavesLike.set(name, api);
+    }
+  }
+
+  moduleOf(source: SourceFile): Module | InputError {
+    return memo(this.modules, source.path, () => {
+      const syntax = syntaxOf(source);
+      return syntax instanceof InputError ? syntax : new Module(this, source, syntax);
+    });
+  }
+
+  /** A function of which only the name is known. */
+  unseen(name: string): FunctionRef {
+    return memo(this.unseenFunctions, name, () => ({
+      kind: "function",
+      name,
+      mayReachApi: () => false,
+      body: () => undefined,
+    }));
+  }
+
+  /** Takes one step along a chain of definitions, which may be endless. */
+  follow<Result>(step: () => Result): Result | undefined {
+    if (this.indirection >= MAX_INDIRECTION) return undefined;
+    this.indirection++;
+    try {
+      return step();
+    } finally {
+      this.indirection--;
+    }
+  }
+
+  /** As `follow`, but only once for each key. A definition that depends on itself is unknown. */
+  followOnce<Key, Result>(
+    cache: Map<Key, Result | undefined>,
+    key: Key,
+    step: () => Result | undefined,
+  ): Result | undefined {
+    return memo(cache, key, () => {
+      cache.set(key, undefined);
+      return this.follow(step);
+    });
+  }
+}

@@ -1,0 +1,50 @@
+import { InputError, type SourceFile } from "../../../ir/source.js";
+import { parse, ts, type TS } from "../compiler.js";
+import { memo } from "../memo.js";
+import type { Scopes } from "./bindings.js";
+import { type Exports, listExports } from "./exports.js";
+import { analyseScopes, MAX_NESTING, NestingError } from "./scopes.js";
+
+/** All that can be known of a file from its own text. */
+export interface FileSyntax extends Scopes {
+  readonly tree: TS.SourceFile;
+  readonly exports: Exports;
+  /** The first syntax error. The tree is then the parser's best guess. */
+  readonly error?: InputError;
+}
+
+const TOO_DEEP = `the code is nested more deeply than the limit of ${MAX_NESTING} levels`;
+
+const known = new WeakMap<SourceFile, FileSyntax | InputError>();
+
+/** Gives an error for a file that is nested too deeply to have a tree at all. */
+export function syntaxOf(file: SourceFile): FileSyntax | InputError {
+  return memo(known, file, () => {
+    try {
+      const tree = parse(file);
+      return { ...analyseScopes(tree), tree, exports: listExports(tree), error: syntaxError(file, tree) };
+    } catch (error) {
+      if (error instanceof NestingError) return errorAt(file, error.node.getStart(), TOO_DEEP);
+      if (!(error instanceof RangeError)) throw error;
+      // The parser ran out of stack. It forgets the state of one file only on finishing another.
+      parse({ ...file, text: "" });
+      return new InputError(file.path, TOO_DEEP);
+    }
+  });
+}
+
+function syntaxError(file: SourceFile, tree: TS.SourceFile): InputError | undefined {
+  // The public way to these needs a Program, which costs more than the parse.
+  const [first] = (tree as unknown as { parseDiagnostics: TS.DiagnosticWithLocation[] }).parseDiagnostics;
+  if (!first) return undefined;
+  return errorAt(
+    file,
+    first.start,
+    `syntax error: ${ts.flattenDiagnosticMessageText(first.messageText, " ")}`,
+  );
+}
+
+function errorAt(file: SourceFile, position: number, cause: string): InputError {
+  const { line, character } = parse(file).getLineAndCharacterOfPosition(position);
+  return new InputError(file.path, `${line + 1}:${character + 1}: ${cause}`);
+}
