@@ -33,7 +33,10 @@ export default defineConfig(
   globalIgnores(["dist/", "coverage/", "fixtures/"]),
   js.configs.recommended,
   tseslint.configs.recommended,
-  { languageOptions: { globals: { process: "readonly", console: "readonly", Buffer: "readonly" } } },
+  {
+    languageOptions: { globals: { process: "readonly", console: "readonly", Buffer: "readonly" } },
+    rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] },
+  },
   {
     files: ["src/**/*.ts", "rules/**/*.ts"],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -74,9 +74,10 @@ export async function check(request: CheckRequest): Promise<CheckOutcome> {
     if (!failed.has(path)) covered.push(path);
     if (!file) continue;
     skipped.push(skippedIn(file.analysis));
-    for (const report of file.analysis.reports) {
-      if (report.skipped === undefined) stats.functions += 1;
-      stats.mappings += report.mappings;
+    for (const { fn, mappings, skipped: reason } of file.analysis.reports) {
+      // Every TypeScript file has top-level code, which counts as a function only if it maps.
+      if (reason === undefined && (fn.kind !== "module" || mappings > 0)) stats.functions += 1;
+      stats.mappings += mappings;
     }
   }
 

@@ -45,10 +45,10 @@ function nameExpression(pattern: string): string {
   const simplified = pattern.replace(/^!/, "").replace(/\\.|\[[^[\]\\]+\]/g, "?");
   const name = simplified.trimEnd().replace(/\/+$/, "").split("/").at(-1) ?? "";
   if (/[[\]\\]/.test(simplified)) return ".*";
-  // More than two stars count as one, since a long chain of `.*` would backtrack.
-  return name
+  // What follows a second star is left out, since a long chain of `.*` would backtrack.
+  const [head = "", middle, ...rest] = name
     .replace(/[.+^${}()|]/g, "\\$&")
     .replaceAll("?", ".")
-    .replace(/\*.*\*/, (span) => (span.split("*").length > 3 ? "*" : span))
-    .replaceAll("*", ".*");
+    .split("*");
+  return middle === undefined ? head : `${head}.*${middle}${rest.length > 0 ? ".*" : ""}`;
 }

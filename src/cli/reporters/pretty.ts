@@ -1,7 +1,7 @@
 /** Code frames, for people. */
 import type { Note } from "../../../rules/rule.js";
 import { type Diagnostic, startOf } from "../../analyzer/outcome.js";
-import { positionOf, textOfLine } from "../../analyzer/positions.js";
+import { positionOf, startOfLine, textOfLine } from "../../analyzer/positions.js";
 import { RULE_PREFIX } from "../../analyzer/rule-settings.js";
 import type { Site } from "../../ir/source.js";
 import { printable } from "../printable.js";
@@ -41,7 +41,7 @@ export const pretty: Reporter = ({ diagnostics, skipped }, { cwd, colour, summar
 
 function diagnosticLines(diagnostic: Diagnostic, cwd: string, paint: Paint): string[] {
   const { severity, rule, message, site, notes, reason, help } = diagnostic;
-  const files = rowsByFile(site, notes);
+  const files = rowsByFile(site, [...notes, ...nextLineIfNamed(diagnostic)]);
   const digits = Math.max(2, ...files.flat().map(({ line }) => String(line).length));
   const layout = { cwd, paint, margin: " ".repeat(digits) };
   const footer = (kind: string, text: string): string =>
@@ -69,6 +69,14 @@ function rowsByFile(primary: Site, notes: readonly Note[]): Row[][] {
     files.set(site.file.path, rows.set(line, row));
   }
   return [...files.values()].map((rows) => [...rows.values()].sort((a, b) => a.line - b.line));
+}
+
+/** Shows the next line too if the help names it, as when two unmaps must swap. */
+function nextLineIfNamed({ site: { file, start }, help }: Diagnostic): Note[] {
+  const line = positionOf(file, start).line + 1;
+  const offset = startOfLine(file, line);
+  const isNamed = new RegExp(`\\blines? (?:\\d+ and )?${line}\\b`).test(help);
+  return isNamed ? [{ site: { file, start: offset, end: offset }, message: "" }] : [];
 }
 
 function pointer(arrow: string, site: Site, { cwd, paint, margin }: Layout): string {

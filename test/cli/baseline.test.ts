@@ -1,0 +1,95 @@
+import { readFileSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { jsonReport, kmapLint, places } from "../support/command.js";
+import { CLEAN, IMPORT, LEAKING, MISORDERED, MISORDERED_C, leaking, misordered } from "../support/samples.js";
+import { type Files, ROOT, workspace, writeFiles } from "../support/workspace.js";
+
+const USE = ["--baseline", "baseline.json"];
+const UPDATE = [...USE, "--update-baseline"];
+
+async function adopted(files: Files): Promise<string> {
+  const cwd = workspace(files);
+  expect((await kmapLint(cwd, UPDATE)).code).toBe(0);
+  return cwd;
+}
+
+function baselineIn(cwd: string): string {
+  return readFileSync(join(cwd, "baseline.json"), "utf8");
+}
+
+function filesInBaseline(cwd: string): string[] {
+  return JSON.parse(baselineIn(cwd)).findings.map(({ file }: { file: string }) => file);
+}
+
+test("a version 1 baseline works for ever, from any folder", async () => {
+  const stored = readFileSync(join(ROOT, "fixtures/formats/baseline-v1.json"), "utf8");
+  const files = { "src/a.ts": MISORDERED + leaking(), "src/b.c": MISORDERED_C };
+  const cwd = workspace({ ...files, "baseline.json": stored });
+  const result = await kmapLint(join(cwd, "src"), ["--baseline", "../baseline.json"]);
+  expect(result).toMatchObject({ code: 0, stderr: "kmap-lint: the baseline hides 3 findings\n" });
+  expect(baselineIn(await adopted(files))).toBe(stored);
+});
+
+test("code that is moved, indented or renamed as a file stays quiet", async () => {
+  const cwd = await adopted({ "a.ts": IMPORT + misordered() + leaking() });
+  writeFiles(cwd, { "a.ts": `// a note\n${IMPORT}${leaking()}\n${misordered()}`.replaceAll("  ", "\t") });
+  const quiet = { code: 0, stderr: "kmap-lint: the baseline hides 2 findings\n" };
+  expect(await kmapLint(cwd, USE)).toMatchObject(quiet);
+  renameSync(join(cwd, "a.ts"), join(cwd, "b.ts"));
+  expect(await kmapLint(cwd, USE)).toMatchObject(quiet);
+});
+
+test("mending one defect does not pay for another, and its entry is reported as stale", async () => {
+  const cwd = await adopted({ "a.ts": IMPORT + leaking("old") });
+  writeFiles(cwd, { "a.ts": IMPORT + leaking("young") });
+  const { code, stderr } = await kmapLint(cwd, USE);
+  expect(code).toBe(1);
+  expect(stderr).toContain("a.ts: stale baseline entry: require-unmap in `old` is gone");
+});
+
+test("a copy of a known defect is new", async () => {
+  const cwd = await adopted({ "b.ts": LEAKING });
+  writeFiles(cwd, { "a.ts": LEAKING });
+  expect(places(await jsonReport(cwd, USE))).toEqual(["a.ts:3 require-unmap"]);
+});
+
+test("an update drops what is gone, and keeps what the run could not judge", async () => {
+  const names = ["broken.ts", "deleted.ts", "elsewhere.ts", "mended.ts"];
+  const cwd = await adopted({
+    ...Object.fromEntries(names.map((name) => [name, LEAKING])),
+    "off.ts": MISORDERED,
+  });
+  writeFiles(cwd, { "mended.ts": CLEAN, "broken.ts": `${LEAKING}function (` });
+  rmSync(join(cwd, "deleted.ts"));
+  const { code } = await kmapLint(cwd, [
+    ...UPDATE,
+    "--rule=unmap-order=off",
+    "broken.ts",
+    "mended.ts",
+    "off.ts",
+  ]);
+  expect(code).toBe(2);
+  expect(filesInBaseline(cwd)).toEqual(["broken.ts", "elsewhere.ts", "off.ts"]);
+});
+
+test.each([
+  ["", "not valid JSON"],
+  ['<<<<<<< HEAD\n{ "version": 1 }', "not valid JSON"],
+  ['{ "name": "some other file" }', "version must be 1"],
+  ['{ "version": 2, "findings": [] }', "format version 2 is newer"],
+  ['{ "version": 1, "findings": [{ "file": "a.ts" }] }', "findings[0].function must be a string"],
+])("%j is refused and left as it is", async (text, cause) => {
+  const cwd = workspace({ "a.ts": LEAKING, "baseline.json": text });
+  for (const args of [USE, UPDATE]) {
+    const { code, stderr } = await kmapLint(cwd, args);
+    expect(code).toBe(2);
+    expect(stderr).toContain(`kmap-lint: baseline.json: ${cause}`);
+  }
+  expect(baselineIn(cwd)).toBe(text);
+});
+
+test("a missing baseline is an error that says how to make one", async () => {
+  const result = await kmapLint(workspace({ "a.ts": CLEAN }), USE);
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining("--update-baseline") });
+});
