@@ -1,0 +1,98 @@
+/** Where a file stands in its tree and what it includes, worked out without a build. */
+import { existsSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+import type { SourceFile, SourceHost } from "../../../ir/source.js";
+
+const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
+/** How many folders up a build's `-I` flags are taken to reach. */
+const MOST_LEVELS_UP = 3;
+
+export interface Includes {
+  /** Files beside the includer, or in a folder near it. */
+  readonly local: readonly string[];
+  /** Headers in the `include` folder of the tree. */
+  readonly shared: readonly string[];
+}
+
+export class Layout {
+  private readonly roots = new Map<string, string | undefined>();
+  private readonly includes = new Map<string, Includes>();
+  private readonly reaches = new Map<string, ReadonlySet<string>>();
+  private readonly existing = new Map<string, boolean>();
+
+  constructor(
+    private readonly host: SourceHost,
+    private readonly read: (path: string) => SourceFile | undefined,
+  ) {}
+
+  /** The `include` folder of the nearest enclosing kernel tree. */
+  sharedFolderOf(path: string): string | undefined {
+    const folder = dirname(path);
+    if (!this.roots.has(folder)) {
+      const isRoot = existsSync(join(folder, "include", "linux"));
+      const above = isRoot || folder === path ? undefined : this.sharedFolderOf(folder);
+      this.roots.set(folder, isRoot ? join(folder, "include") : above);
+    }
+    return this.roots.get(folder);
+  }
+
+  /** Whether `header` is one of those that every file in the tree of `user` may include. */
+  isShared(header: string, user: string): boolean {
+    const folder = this.sharedFolderOf(user);
+    return folder !== undefined && header.startsWith(folder + sep);
+  }
+
+  /** The `x86` of `arch/x86/mm/init.c`. */
+  architectureOf(path: string): string | undefined {
+    const folder = this.sharedFolderOf(path);
+    const [top, name] = folder ? path.slice(folder.length - "include".length).split(sep) : [];
+    return top === "arch" ? name : undefined;
+  }
+
+  includesOf(path: string): Includes {
+    let found = this.includes.get(path);
+    if (!found) this.includes.set(path, (found = this.findIncludes(path)));
+    return found;
+  }
+
+  /** The local files that `path` includes, directly or through one another. */
+  reachOf(path: string): ReadonlySet<string> {
+    const known = this.reaches.get(path);
+    if (known) return known;
+    const reach = new Set(this.includesOf(path).local);
+    for (const file of reach) for (const next of this.includesOf(file).local) reach.add(next);
+    this.reaches.set(path, reach);
+    return reach;
+  }
+
+  isFile(path: string): boolean {
+    let exists = this.existing.get(path);
+    if (exists === undefined) this.existing.set(path, (exists = this.host.isFile(path)));
+    return exists;
+  }
+
+  private findIncludes(path: string): Includes {
+    const local: string[] = [];
+    const shared: string[] = [];
+    const folder = this.sharedFolderOf(path);
+    for (const [, opening, name = ""] of this.read(path)?.text.matchAll(INCLUDE) ?? []) {
+      const inTree = folder === undefined ? undefined : join(folder, name);
+      const candidates = opening === '"' ? [join(dirname(path), name), inTree] : [inTree];
+      const found = candidates.find((file) => file && this.isFile(file)) ?? this.findNearby(path, name);
+      if (found) (this.isShared(found, path) ? shared : local).push(found);
+    }
+    return { local, shared };
+  }
+
+  private findNearby(path: string, name: string): string | undefined {
+    const architecture = this.architectureOf(path);
+    if (name.startsWith("asm/") && !architecture) return undefined;
+    let folder = path;
+    for (let level = 0; level <= MOST_LEVELS_UP; level++) {
+      folder = dirname(folder);
+      const found = [join(folder, name), join(folder, "include", name)].find((file) => this.isFile(file));
+      if (found) return found;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,143 @@
+/** One source file, and what it defines. Nothing here needs the parser. */
+import type { Site, SourceFile } from "../../../ir/source.js";
+import { type CType, declaredType } from "../lower/types.js";
+import { enumeratorsIn, Macro } from "../syntax/macro.js";
+import {
+  type FunctionOutline,
+  type MacroOutline,
+  type Outline,
+  outline,
+  type Span,
+} from "../syntax/outline.js";
+import { namesIn, withoutComments } from "../syntax/tokens.js";
+
+export class Definition {
+  private usedNames: ReadonlyMap<string, boolean> | undefined;
+  private parsedMacro: Macro | undefined;
+
+  constructor(
+    readonly unit: Unit,
+    readonly outline: FunctionOutline | MacroOutline,
+  ) {}
+
+  get name(): string {
+    return this.outline.name;
+  }
+
+  get site(): Site {
+    return { file: this.unit.source, start: this.outline.start, end: this.outline.end };
+  }
+
+  /** Whether a file can call it without including it. */
+  get isExported(): boolean {
+    return this.outline.kind === "function" && !this.outline.head.isStatic && !this.unit.isHeader;
+  }
+
+  /** The names that it uses, each with whether it is called. */
+  get names(): ReadonlyMap<string, boolean> {
+    return (this.usedNames ??= namesIn(this.body));
+  }
+
+  get macro(): Macro | undefined {
+    return this.outline.kind === "macro" ? (this.parsedMacro ??= new Macro(this.body)) : undefined;
+  }
+
+  private get body(): string {
+    return this.unit.source.text.slice(this.outline.bodyStart, this.outline.end);
+  }
+}
+
+const DIRECTIVE_LINE = /^\s*#.*/gm;
+
+export class Unit {
+  readonly definitions: readonly Definition[];
+  readonly outline: Outline;
+  /** The other files whose definitions it has used. */
+  readonly dependencies = new Set<Unit>();
+  private readonly byName = new Map<string, Definition[]>();
+  private enumerators: ReadonlyMap<string, string> | undefined;
+  private cleanDeclarations: readonly string[] | undefined;
+  private variables: string | undefined;
+  private records: ReadonlyMap<string, string> | undefined;
+
+  constructor(readonly source: SourceFile) {
+    this.outline = outline(source.text);
+    this.definitions = this.outline.definitions.map((found) => new Definition(this, found));
+    for (const definition of this.definitions) {
+      const others = this.byName.get(definition.name);
+      if (others) others.push(definition);
+      else this.byName.set(definition.name, [definition]);
+    }
+  }
+
+  get path(): string {
+    return this.source.path;
+  }
+
+  get isHeader(): boolean {
+    return this.path.endsWith(".h");
+  }
+
+  definitionsOf(name: string): readonly Definition[] {
+    // `#define name name` only tells other headers that `name` is defined.
+    return this.byName.get(name)?.filter(({ macro }) => macro?.replacement !== name) ?? [];
+  }
+
+  /** The definitions in whose text, comments included, the global pattern `names` matches. */
+  definitionsMatching(names: RegExp): Definition[] {
+    const positions = Array.from(this.source.text.matchAll(names), ({ index }) => index);
+    return this.definitions.filter(({ outline: { bodyStart, end } }) => holdsOne(positions, bodyStart, end));
+  }
+
+  /** Code in braces that is outside every function found, and in which `names` matches. */
+  strayCodeMatching(names: RegExp): Span[] {
+    const positions = Array.from(this.source.text.matchAll(names), ({ index }) => index);
+    return this.outline.declarations.filter(
+      (span) => holdsOne(positions, span.start, span.end) && /[{}]/.test(this.codeOf(span)),
+    );
+  }
+
+  codeOf({ start, end }: Span): string {
+    return withoutComments(this.source.text.slice(start, end)).replace(DIRECTIVE_LINE, "#");
+  }
+
+  enumerator(name: string): Macro | undefined {
+    this.enumerators ??= new Map(this.declarations.flatMap(enumeratorsIn));
+    const value = this.enumerators.get(name);
+    return value === undefined ? undefined : new Macro(value);
+  }
+
+  globalType(name: string): CType | undefined {
+    // Of `struct s { int member; } variable = { 1 };` this keeps `struct s variable = ;`.
+    this.variables ??= this.declarations
+      .map((code) => code.replace(/\{[^]*\}|#/g, " "))
+      .filter((code) => !/\btypedef\b|^\s*(?:struct|union|enum)\s+\w+\s*;/.test(code))
+      .join("");
+    return this.variables.includes(name) ? declaredType(this.variables, name) : undefined;
+  }
+
+  /** The declarations of the members of a structure or union. */
+  membersOf(record: string): string | undefined {
+    this.records ??= new Map(
+      this.declarations.flatMap((code) => {
+        const head = /\b(?:struct|union)\s+(\w+)\s*\{/.exec(code);
+        return head?.[1] ? [[head[1], code.slice(head.index + head[0].length)] as const] : [];
+      }),
+    );
+    return this.records.get(record)?.replaceAll("#", "");
+  }
+
+  private get declarations(): readonly string[] {
+    return (this.cleanDeclarations ??= this.outline.declarations.map((span) => this.codeOf(span)));
+  }
+}
+
+function holdsOne(sorted: readonly number[], start: number, end: number): boolean {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sorted[middle] ?? 0) < start) low = middle + 1;
+    else high = middle;
+  }
+  return (sorted[low] ?? end) < end;
+}

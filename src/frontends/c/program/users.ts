@@ -1,0 +1,54 @@
+/** Finds the definitions that use given names. */
+import type { CallIndex } from "../search/call-index.js";
+import type { Sources } from "./sources.js";
+import type { Definition, Unit } from "./unit.js";
+import { primitive } from "./vocabulary.js";
+
+export function patternOf(names: Iterable<string>): RegExp {
+  return new RegExp(String.raw`\b(?:${[...names].join("|").replaceAll("$", "\\$")})\b`, "g");
+}
+
+/** A function must call the name; a macro may only stand for it, or be used without arguments. */
+export function uses(user: Definition, name: string, isMacroName = false): boolean {
+  const isCalled = user.names.get(name);
+  return isCalled !== undefined && (isCalled || isMacroName || user.outline.kind === "macro");
+}
+
+/** The definitions that may use one of `names`, in `units` and in any file that calls one of `exported`. */
+export type UserSearch = (
+  names: ReadonlySet<string>,
+  exported: readonly string[],
+  units: readonly Unit[],
+) => Definition[];
+
+export function searchEverywhere(sources: Sources, index: CallIndex): UserSearch {
+  return (names, exported, units) => {
+    const pattern = patternOf(names);
+    const calling = exported.length > 0 ? sources.unitsOf(index.filesCalling(exported)) : [];
+    return [...new Set([...units, ...calling])].flatMap((unit) => unit.definitionsMatching(pattern));
+  };
+}
+
+/**
+ * Searches only the requested files and what they call, so that checking one file does not analyse
+ * all its neighbours. `isWorthOpening` keeps the search out of files that cannot define a wrapper.
+ */
+export function searchBelow(
+  requested: readonly Unit[],
+  sources: Sources,
+  index: CallIndex,
+  isWorthOpening: (path: string) => boolean,
+): UserSearch {
+  const below = new Set(requested.flatMap(({ definitions }) => definitions));
+  const followed = new Set<string>();
+  for (const definition of below) {
+    for (const [name, isCalled] of definition.names) {
+      for (const found of definition.unit.definitionsOf(name)) below.add(found);
+      if (!(isCalled || definition.macro) || followed.has(name) || primitive(name)) continue;
+      followed.add(name);
+      const declaring = sources.unitsOf(index.filesDeclaring(name).filter(isWorthOpening));
+      for (const found of declaring.flatMap((unit) => unit.definitionsOf(name))) below.add(found);
+    }
+  }
+  return (names) => [...below].filter((user) => [...user.names.keys()].some((name) => names.has(name)));
+}

@@ -1,0 +1,74 @@
+import { DECLARED, hashOfName } from "./call-names.js";
+
+export interface IndexedFile {
+  readonly path: string;
+  readonly entries: Int32Array;
+}
+
+const FILTER_BITS = 16;
+
+/** A chained hash table from entries to files. In typed arrays, since Linux has a million of them. */
+class DeclarationTable {
+  private readonly heads: Int32Array;
+  /** Triples: the entry, its file, and the position of the next triple in the chain, or 0. */
+  private readonly links: Int32Array;
+
+  constructor(private readonly files: readonly IndexedFile[]) {
+    const capacity = files.reduce((sum, { entries }) => sum + entries.length, 1);
+    const heads = (this.heads = new Int32Array(2 ** Math.ceil(Math.log2(1 + capacity / 16))));
+    const links = (this.links = new Int32Array(3 * capacity));
+    let free = 3;
+    files.forEach(({ entries }, file) => {
+      for (let at = 0; at < entries.length; at++) {
+        const entry = entries[at] ?? 0;
+        if (!(entry & DECLARED)) continue;
+        const chain = (entry >>> 1) & (heads.length - 1);
+        links[free] = entry;
+        links[free + 1] = file;
+        links[free + 2] = heads[chain] ?? 0;
+        heads[chain] = free;
+        free += 3;
+      }
+    });
+  }
+
+  pathsWith(entry: number): string[] {
+    const { heads, links } = this;
+    const paths = new Set<string>();
+    for (let at = heads[(entry >>> 1) & (heads.length - 1)]; at; at = links[at + 2]) {
+      const file = links[at] === entry ? this.files[links[at + 1] ?? -1] : undefined;
+      if (file) paths.add(file.path);
+    }
+    return [...paths].reverse();
+  }
+}
+
+/**
+ * Which files call which names, so that following wrappers never reads the tree again.
+ * Names are kept as hashes and comments are not skipped: an answer may hold a file too many.
+ */
+export class CallIndex {
+  private declarations: DeclarationTable | undefined;
+
+  constructor(private readonly files: readonly IndexedFile[]) {}
+
+  filesCalling(names: Iterable<string>): string[] {
+    const hashes = new Set(Array.from(names, hashOfName));
+    const filter = new Uint8Array(1 << FILTER_BITS);
+    for (const hash of hashes) filter[hash >>> (32 - FILTER_BITS)] = 1;
+    const callsOne = ({ entries }: IndexedFile): boolean => {
+      for (let at = 0; at < entries.length; at++) {
+        const entry = entries[at] ?? 0;
+        if (filter[entry >>> (32 - FILTER_BITS)] && hashes.has(entry & ~DECLARED)) return true;
+      }
+      return false;
+    };
+    return this.files.filter(callsOne).map(({ path }) => path);
+  }
+
+  /** The files that may define `name`, as a function or as a macro with parameters. */
+  filesDeclaring(name: string): string[] {
+    this.declarations ??= new DeclarationTable(this.files);
+    return this.declarations.pathsWith(hashOfName(name) | DECLARED);
+  }
+}

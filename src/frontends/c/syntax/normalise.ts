@@ -1,0 +1,156 @@
+/**
+ * Respells the kernel's dialect as C that the grammar reads, and reads in only one way. Nothing moves, so
+ * each node of the tree still covers what the user wrote.
+ */
+import { isAnnotationWithArguments, isPlainAnnotation } from "./annotations.js";
+import { isStatementBoundary } from "./conditionals.js";
+import { endOf, matchBrackets, type Token, withoutComments } from "./tokens.js";
+import { isTypeName } from "./type-names.js";
+
+const KEYWORDS = new Set("if else for while do switch case return goto sizeof".split(" "));
+/** Each becomes one name together with its operands, which the grammar reads only in part. */
+const OPAQUE = /^(?:__)?(?:asm(?:_\w+)?|typeof(?:_unqual)?|offsetof|_Generic|alignof|_Alignof)(?:__)?$/;
+const ASM_QUALIFIER = /^(?:__)?(?:volatile|goto|inline)(?:__)?$/;
+const TYPE_START = /^(?:struct|union|enum|const|volatile|unsigned|signed|long|short|int|char|void)$/;
+/** After `(name)`, these may begin the operand of a cast or go on with an expression. */
+const AMBIGUOUS_AFTER_CAST = new Set(["&", "*", "-", "+", "("]);
+
+class Normaliser {
+  private readonly tokens: readonly Token[];
+  private readonly partners: Int32Array;
+  private readonly spellings = new Map<Token, string>();
+
+  constructor(private readonly withDirectives: readonly Token[]) {
+    this.tokens = withDirectives.filter(({ kind }) => kind !== "directive");
+    this.partners = matchBrackets(this.tokens);
+  }
+
+  run(): string {
+    for (let at = 0; at < this.tokens.length; at++) at = this.visit(at);
+    let result = "";
+    this.withDirectives.forEach((token, at, all) => {
+      if (token.start < result.length) return;
+      result += " ".repeat(token.start - result.length) + this.spell(token, at, all[at + 1]);
+    });
+    return result;
+  }
+
+  private spell(token: Token, at: number, next: Token | undefined): string {
+    if (token.kind === "directive") return `${withoutComments(token.text)}\n`;
+    const needsStatement =
+      token.text === ":" &&
+      next !== undefined &&
+      (next.kind === "directive" || next.text === "}") &&
+      next.start > endOf(token) &&
+      isStatementBoundary(this.withDirectives, at);
+    return needsStatement ? ":;" : (this.spellings.get(token) ?? token.text);
+  }
+
+  private textAt(at: number): string {
+    return this.tokens[at]?.text ?? "";
+  }
+
+  /** The position of the `)` if a `(` stands at `open`, or else -1. */
+  private closing(open: number): number {
+    return this.textAt(open) === "(" ? (this.partners[open] ?? -1) : -1;
+  }
+
+  /** Writes `text` over the tokens from `first` to `last`, pads it, and gives `last`. */
+  private replace(first: number, last: number, text: string, padding: string): number {
+    const [from, to] = [this.tokens[first], this.tokens[last]];
+    if (from && to) this.spellings.set(from, text.padEnd(endOf(to) - from.start, padding));
+    return last;
+  }
+
+  /** Gives the position of the last token that it has dealt with. */
+  private visit(at: number): number {
+    const token = this.tokens[at];
+    if (!token || this.spellings.has(token)) return at;
+    if (token.kind === "name") return this.visitName(at, token.text);
+    if (token.kind === "string") return this.visitString(at);
+    if (token.text === "(") this.settleCast(at);
+    // A range of cases; the lowering sees the dots in the text.
+    if (token.text === "..." && this.textAt(at - 1) !== ",") this.replace(at, at, "|", " ");
+    return at;
+  }
+
+  private visitName(at: number, name: string): number {
+    if (isPlainAnnotation(name)) return this.replace(at, at, "", " ");
+    if (OPAQUE.test(name)) {
+      let open = at + 1;
+      while (ASM_QUALIFIER.test(this.textAt(open))) open++;
+      if (this.closing(open) >= 0) return this.replace(at, this.closing(open), "", "_");
+    }
+    const close = this.closing(at + 1);
+    // The first name is that of the function itself, whose parameters are no arguments.
+    if (close < 0 || KEYWORDS.has(name) || at <= 1) return at;
+    if (isAnnotationWithArguments(name)) return this.replace(at, close, "", " ");
+    this.hideTypeArguments(at + 1, close);
+    if (this.isLoopMacro(at, close)) {
+      if (close === at + 2) return this.replace(at, close, "while(_)", " ");
+      this.replace(at, at, "while", " ");
+    }
+    return at;
+  }
+
+  private isLoopMacro(at: number, close: number): boolean {
+    const next = this.tokens[close + 1];
+    const before = this.textAt(at - 1);
+    return (
+      this.textAt(at).length >= "while".length &&
+      (next?.kind === "name" || next?.text === "{" || /for_?each/.test(this.textAt(at))) &&
+      (isStatementBoundary(this.tokens, at - 1) || before === ")" || before === "else") &&
+      // `DECLARE_THING(name) __aligned(8);`
+      !isPlainAnnotation(next?.text ?? "") &&
+      !isAnnotationWithArguments(next?.text ?? "")
+    );
+  }
+
+  /** `min_t(unsigned int, a, b)` becomes `min_t(____________, a, b)`. */
+  private hideTypeArguments(open: number, close: number): void {
+    let first = open + 1;
+    for (let at = first; at <= close; at++) {
+      if (at < close && this.textAt(at) !== ",") {
+        at = Math.max(at, this.partners[at] ?? at);
+        continue;
+      }
+      const isType = TYPE_START.test(this.textAt(first)) || this.textAt(at - 1) === "*";
+      const isOperator = at === first + 1 && this.tokens[first]?.kind === "punctuation";
+      if (at > first && (isType || isOperator)) this.replace(first, at - 1, "", "_");
+      first = at + 1;
+    }
+  }
+
+  /** Joins a string with the strings and macros beside it: `KERN_ERR "line " __stringify(n) "\n"`. */
+  private visitString(at: number): number {
+    const isMacro = (position: number): boolean =>
+      this.tokens[position]?.kind === "name" && !KEYWORDS.has(this.textAt(position));
+    let first = at;
+    while (isMacro(first - 1)) first--;
+    let last = at;
+    while (this.tokens[last + 1]?.kind === "string" || isMacro(last + 1)) {
+      last = isMacro(last + 1) ? Math.max(last + 1, this.closing(last + 2)) : last + 1;
+    }
+    const [from, to] = [this.tokens[first], this.tokens[last]];
+    // A string that is never closed stays, and is a syntax error.
+    if (!from || !to || !/."$/s.test(this.textAt(at))) return at;
+    return this.replace(first, last, `"${" ".repeat(endOf(to) - from.start - 2)}"`, " ");
+  }
+
+  /** The grammar has no table of types, and would guess at `(name) & x`. */
+  private settleCast(open: number): void {
+    const name = this.tokens[open + 1];
+    if (name?.kind !== "name" || this.closing(open) !== open + 2) return;
+    const before = this.tokens[open - 1];
+    const isSize = before?.text === "sizeof";
+    if (before?.kind === "name" && !isSize && before.text !== "return") return;
+    if (!isSize && !AMBIGUOUS_AFTER_CAST.has(this.textAt(open + 3))) return;
+    if (!isSize && isTypeName(name.text)) this.replace(open + 1, open + 1, "T", "*");
+    else this.replace(open + 1, open + 1, "", "1");
+  }
+}
+
+/** A name that must not be taken for a type is spelt as digits; the parser turns it back. */
+export function normalise(tokens: readonly Token[]): string {
+  return new Normaliser(tokens).run();
+}

@@ -1,0 +1,94 @@
+/** Splits C into tokens, without preprocessing it. */
+
+export interface Token {
+  readonly kind: "name" | "number" | "string" | "character" | "directive" | "punctuation";
+  readonly text: string;
+  readonly start: number;
+}
+
+// Every closing delimiter is optional, so that no pattern ever backtracks on broken text.
+export const COMMENT = String.raw`/\*[^]*?(?:\*/|$)|//[^\n]*`;
+export const STRING = String.raw`"(?:[^"\\\n]+|\\\r?[^])*"?`;
+export const CHARACTER = String.raw`'(?:[^'\\\n]+|\\[^])*'?`;
+export const DIRECTIVE = String.raw`#(?:[^\n\\/"]+|\\\r?\n|${COMMENT}|${STRING}|[\\/])*`;
+
+const TOKEN = new RegExp(
+  [
+    String.raw`[A-Za-z_$\u00c0-\ufefe][\w$\u00c0-\ufefe]*`,
+    String.raw`\d(?:\w|\.(?!\.))*`,
+    COMMENT,
+    STRING,
+    CHARACTER,
+    DIRECTIVE,
+    String.raw`->|\.\.\.|[^\s\\]`,
+  ].join("|"),
+  "g",
+);
+const COMMENT_OR_SPLICE = new RegExp(String.raw`${STRING}|${COMMENT}|\\\r?\n|\r`, "g");
+
+function kindOf(first: string): Token["kind"] {
+  if ((first >= "a" && first <= "z") || (first >= "A" && first <= "Z")) return "name";
+  if (first >= "0" && first <= "9") return "number";
+  if (first === "_" || first === "$" || first >= "\u00c0") return "name";
+  if (first === '"') return "string";
+  if (first === "'") return "character";
+  return first === "#" ? "directive" : "punctuation";
+}
+
+/** Comments are dropped, and a directive is one token. */
+export function tokenise(text: string): Token[] {
+  const tokens: Token[] = [];
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    const first = match[0].charAt(0);
+    if (first === "/" && match[0].length > 1) continue;
+    tokens.push({ kind: kindOf(first), text: match[0], start: match.index });
+  }
+  return tokens;
+}
+
+export function endOf(token: Token): number {
+  return token.start + token.text.length;
+}
+
+/** Puts spaces in the place of comments and line continuations. */
+export function withoutComments(text: string): string {
+  return text.replace(COMMENT_OR_SPLICE, (match) => (match[0] === '"' ? match : " ".repeat(match.length)));
+}
+
+export interface Directive {
+  /** `if`, `define`, `include`… */
+  readonly keyword: string;
+  readonly operand: string;
+}
+
+export function readDirective(text: string): Directive {
+  const [, keyword = "", operand = ""] = /^#\s*(\w*)([^]*)$/.exec(withoutComments(text)) ?? [];
+  return { keyword, operand: operand.trim() };
+}
+
+/** For each bracket, the position of its partner; -1 for other tokens and for brackets without one. */
+export function matchBrackets(tokens: readonly Token[]): Int32Array {
+  const partners = new Int32Array(tokens.length).fill(-1);
+  const open: number[] = [];
+  tokens.forEach(({ text }, at) => {
+    if (text === "(" || text === "[" || text === "{") open.push(at);
+    if (text !== ")" && text !== "]" && text !== "}") return;
+    const partner = open.pop();
+    if (partner === undefined) return;
+    partners[at] = partner;
+    partners[partner] = at;
+  });
+  return partners;
+}
+
+/** The names in `text` that are not members, each with whether it is called anywhere. */
+export function namesIn(text: string): Map<string, boolean> {
+  const names = new Map<string, boolean>();
+  tokenise(text).forEach((token, at, tokens) => {
+    const before = tokens[at - 1]?.text;
+    if (token.kind !== "name" || before === "." || before === "->") return;
+    if (!names.get(token.text)) names.set(token.text, tokens[at + 1]?.text === "(");
+  });
+  return names;
+}
