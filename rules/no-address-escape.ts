@@ -1,12 +1,50 @@
-import type { Rule } from "./rule.js";
+import type { Note } from "./rule.js";
+import { type FaultOf, defineFaultRule } from "./shared/define.js";
+import { history, mapped } from "./shared/notes.js";
+import { addressName, calleeName, inHelper, isC, lastStep, lineName } from "./shared/wording.js";
 
-export const noAddressEscape: Rule = {
+type Escape = FaultOf<"escape">;
+
+export const noAddressEscape = defineFaultRule({
   name: "no-address-escape",
   description: "Disallow passing a local address to another context",
-  type: "problem",
-  recommended: "error",
-  options: {},
-  hasFix: false,
-  hasSuggestions: false,
-  check: () => [],
-};
+  kind: "escape",
+  explain(fault) {
+    const { mapping, how, handOff } = fault;
+    const handing: Note[] = handOff
+      ? [{ site: handOff, message: "the callback runs later, in another context" }]
+      : [];
+    const deed = { global: "stores it", "hand-off": "hands it on", closure: "uses it" }[how];
+    return {
+      message: `${addressName(mapping)} is valid only in the context that mapped it, but ${escapeOf(fault)}`,
+      label: how === "global" ? "any context can read it from here" : "another context gets it here",
+      notes: history(fault, [mapped(mapping), handing], deed),
+      reason: "each task has its own local mappings, so elsewhere the address shows another page or none",
+      help: helpFor(fault),
+    };
+  },
+});
+
+function escapeOf({ how, handOff, trail }: Escape): string {
+  switch (how) {
+    case "global":
+      return `is stored in ${isC(trail[0].site) ? "global" : "module-level"} state${inHelper(trail)}`;
+    case "hand-off":
+      return `${calleeName(lastStep(trail))} hands it to another${inHelper(trail)}`;
+    case "closure": {
+      const from = handOff ? ` from ${lineName(handOff, trail[0].site)}` : "";
+      return `is used by a callback${from} that runs in another`;
+    }
+  }
+}
+
+function helpFor({ how }: Escape): string {
+  switch (how) {
+    case "global":
+      return "store the page instead of its address, and map it where it is used";
+    case "hand-off":
+      return "hand over the page instead of its address, and map it in the code that receives it";
+    case "closure":
+      return "map the page inside the callback, or copy the bytes out first and let it use the copy";
+  }
+}

@@ -1,12 +1,62 @@
-import type { Rule } from "./rule.js";
+import { textOf } from "../src/ir/source.js";
+import { isDispose, isSameSite } from "./shared/calls.js";
+import { type FaultOf, defineFaultRule } from "./shared/define.js";
+import { history, mapped, unmapped } from "./shared/notes.js";
+import { addressName, functionName, inHelper, lineName } from "./shared/wording.js";
 
-export const noUseAfterUnmap: Rule = {
+type Stale = FaultOf<"stale">;
+
+const WORDS = {
+  use: { verb: "used", deed: "uses it" },
+  return: { verb: "returned", deed: "returns it" },
+  unmap: { verb: "unmapped again", deed: "unmaps it again" },
+};
+
+export const noUseAfterUnmap = defineFaultRule({
   name: "no-use-after-unmap",
   description: "Disallow using an address after its unmap",
-  type: "problem",
-  recommended: "error",
-  options: {},
-  hasFix: false,
-  hasSuggestions: false,
-  check: () => [],
-};
+  kind: "stale",
+  explain(fault) {
+    const { mapping, how, trail } = fault;
+    return {
+      message: `${subjectOf(fault)} is ${WORDS[how].verb}${inHelper(trail)} after ${unmapOf(fault)}`,
+      label: "the page is no longer mapped here",
+      notes: history(fault, [mapped(mapping), unmapped(mapping)], WORDS[how].deed),
+      reason:
+        how === "unmap"
+          ? "the second unmap releases whichever mapping holds the slot by then"
+          : "the slot may show another page by now; on 64-bit kernels the address goes on working",
+      help: helpFor(fault),
+    };
+  },
+});
+
+/** The code may reach the page through another variable than the one that the map call filled. */
+function subjectOf({ mapping, trail }: Stale): string {
+  const words = textOf(trail[0].site).split(/[^\w$#]+/);
+  const isWritten = (mapping.name ?? "").split(/[^\w$#]+/).every((word) => !word || words.includes(word));
+  return isWritten ? addressName(mapping) : `an address from the mapping ${addressName(mapping)}`;
+}
+
+function unmapOf({ mapping: { release }, trail }: Stale): string {
+  if (!release) return "its unmap";
+  const line = lineName(release[0].site, trail[0].site);
+  if (isDispose(release[0].call)) return `it was disposed of (${line})`;
+  return release[1] ? `${functionName(release[1].fn)} unmapped it on ${line}` : `its unmap on ${line}`;
+}
+
+function helpFor({ mapping: { release }, how, trail: [{ site, call }] }: Stale): string {
+  if (how === "return") return "return a copy of the bytes, or leave the page mapped for the caller to unmap";
+  if (!release) return "map the page again first";
+  const line = lineName(release[0].site, site);
+  if (how === "unmap") {
+    if (isDispose(call)) return `remove the unmap on ${line}: \`using\` unmaps at the end of the scope`;
+    if (isSameSite(release[0].site, site)) return "unmap only once for each time that the page is mapped";
+    return `skip this unmap on the path through ${line}, or remove the one there`;
+  }
+  if (isDispose(release[0].call))
+    return "move this use into the scope of the mapping, or copy the bytes out there";
+  return release[1]
+    ? `copy the bytes out before ${functionName(release[1].fn)} unmaps the page, or map it again here`
+    : `move the unmap on ${line} after this use, or copy the bytes out before it`;
+}

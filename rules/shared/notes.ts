@@ -1,0 +1,57 @@
+/** Notes that tell how a fault came about. */
+import type { Fault, MappingInfo, Trail } from "../../src/engine/report.js";
+import type { Note } from "../rule.js";
+import { isDispose } from "./calls.js";
+import { addressName, calleeName, functionName, quote } from "./wording.js";
+
+/** Notes that belong together: a line of the function, then the steps into its helpers. */
+export type Event = readonly Note[];
+
+/** A note for each step inside helpers. `deed` says what the innermost does, such as "sleeps". */
+function stepsInside(trail: Trail, deed: string): Note[] {
+  return trail.slice(1).map((step, index, steps) => {
+    const action = index === steps.length - 1 ? `${deed} here` : `calls ${calleeName(step)}`;
+    return { site: step.site, message: `${functionName(step.fn)} ${action}` };
+  });
+}
+
+function subject(mapping: MappingInfo): string {
+  return mapping.name ? addressName(mapping) : "the page";
+}
+
+export function mapped(mapping: MappingInfo, how = "here"): Event {
+  const { origin } = mapping;
+  const message = `${subject(mapping)} is mapped ${how}`;
+  return [{ site: origin[0].site, message }, ...stepsInside(origin, `maps ${subject(mapping)}`)];
+}
+
+export function unmapped(mapping: MappingInfo): Event {
+  const { release } = mapping;
+  if (!release) return [];
+  const when = isDispose(release[0].call) ? "when this is disposed of" : "here";
+  const message = `${subject(mapping)} is unmapped ${when}`;
+  return [{ site: release[0].site, message }, ...stepsInside(release, `unmaps ${subject(mapping)}`)];
+}
+
+/** `events` with the branches taken between them, and then the way down to the fault's `deed`. */
+export function history(fault: Fault, events: readonly Event[], deed: string): Note[] {
+  const notes: Note[] = [];
+  const branches = fault.decisions.map(({ site, outcome }) => ({
+    site,
+    message: `when ${quote(site)} is ${outcome}`,
+  }));
+  for (const event of events) {
+    const at = event[0]?.site;
+    while (at && branches[0]?.site.file.path === at.file.path && branches[0].site.end <= at.start) {
+      notes.push(...branches.splice(0, 1));
+    }
+    notes.push(...event);
+  }
+  return withoutRepeats([...notes, ...branches, ...stepsInside(fault.trail, deed)]);
+}
+
+/** A loop passes the same line many times. */
+function withoutRepeats(notes: readonly Note[]): Note[] {
+  const keyOf = ({ site, message }: Note): string => `${site.file.path}:${site.start}:${message}`;
+  return [...new Map(notes.map((note) => [keyOf(note), note])).values()];
+}

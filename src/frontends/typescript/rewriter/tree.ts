@@ -1,0 +1,123 @@
+import type { Span } from "../../../ir/rewriting/syntax.js";
+import type { SourceFile } from "../../../ir/source.js";
+import { type TS, parse, ts } from "../compiler.js";
+
+export function spanOf(node: TS.Node): Span {
+  return { start: node.getStart(), end: node.end };
+}
+
+/** Whether `node` or anything in it passes `test`. */
+export function has(node: TS.Node, test: (node: TS.Node) => boolean): boolean {
+  return test(node) || ts.forEachChild(node, (child) => has(child, test)) === true;
+}
+
+/** Parentheses, casts and `!`, which leave a value as it is. */
+function isWrapper(node: TS.Node): node is TS.Expression & { readonly expression: TS.Expression } {
+  return (
+    ts.isParenthesizedExpression(node) ||
+    ts.isNonNullExpression(node) ||
+    ts.isAssertionExpression(node) ||
+    ts.isSatisfiesExpression(node)
+  );
+}
+
+export function unwrapped(node: TS.Expression): TS.Expression {
+  return isWrapper(node) ? unwrapped(node.expression) : node;
+}
+
+export function wrapped(node: TS.Node): TS.Node {
+  return isWrapper(node.parent) ? wrapped(node.parent) : node;
+}
+
+/** One file's syntax tree, searchable by position and by name. */
+export class Tree {
+  readonly root: TS.SourceFile;
+  private checker: TS.TypeChecker | undefined;
+  private identifiers: Map<string, TS.Identifier[]> | undefined;
+
+  constructor(file: SourceFile) {
+    this.root = parse(file);
+  }
+
+  get isTypeScript(): boolean {
+    return /\.[cm]?tsx?$/.test(this.root.fileName);
+  }
+
+  /** The innermost node that covers `span`. */
+  nodeAt(span: Span, node: TS.Node = this.root): TS.Node {
+    const child = ts.forEachChild(node, (candidate) =>
+      span.end <= candidate.end && candidate.getStart() <= span.start ? candidate : undefined,
+    );
+    return child ? this.nodeAt(span, child) : node;
+  }
+
+  callAt(span: Span): TS.CallExpression | undefined {
+    const node = this.nodeAt(span);
+    return ts.isCallExpression(node) && node.getStart() === span.start && node.end === span.end
+      ? node
+      : undefined;
+  }
+
+  /** The declaration in this file that `name` refers to at `node`. */
+  resolve(name: string, node: TS.Node): TS.Declaration | undefined {
+    this.checker ??= this.createChecker();
+    const meaning = ts.SymbolFlags.Value | ts.SymbolFlags.Alias;
+    return this.checker.resolveName(name, node, meaning, false)?.declarations?.[0];
+  }
+
+  /** Every identifier called `name`, in source order, but for the names of members. */
+  occurrences(name: string): readonly TS.Identifier[] {
+    if (!this.identifiers) {
+      const found = (this.identifiers = new Map<string, TS.Identifier[]>());
+      has(this.root, (node) => {
+        if (ts.isIdentifier(node) && !isMemberName(node)) {
+          found
+            .set(node.text, found.get(node.text) ?? [])
+            .get(node.text)
+            ?.push(node);
+        }
+        return false;
+      });
+    }
+    return this.identifiers.get(name) ?? [];
+  }
+
+  /** The uses of what `declaration` calls `name`. */
+  uses(name: string, declaration: TS.Node): TS.Identifier[] {
+    return this.occurrences(name).filter(
+      (use) =>
+        ts.getNameOfDeclaration(declaration as TS.Declaration) !== use &&
+        this.resolve(name, use) === declaration,
+    );
+  }
+
+  /** Knows this file only, which is enough for scopes and takes no reading. */
+  private createChecker(): TS.TypeChecker {
+    const { root } = this;
+    const host: TS.CompilerHost = {
+      getSourceFile: () => root,
+      getDefaultLibFileName: () => "lib.d.ts",
+      getCurrentDirectory: () => "/",
+      getCanonicalFileName: (name) => name,
+      useCaseSensitiveFileNames: () => true,
+      getNewLine: () => "\n",
+      fileExists: (name) => name === root.fileName,
+      readFile: () => undefined,
+      writeFile: () => undefined,
+    };
+    const options = { noLib: true, noResolve: true, allowJs: true, allowNonTsExtensions: true, types: [] };
+    return ts.createProgram([root.fileName], options, host).getTypeChecker();
+  }
+}
+
+function isMemberName(node: TS.Identifier): boolean {
+  const { parent } = node;
+  if (ts.isImportSpecifier(parent) || ts.isBindingElement(parent)) return parent.propertyName === node;
+  if (ts.isQualifiedName(parent)) return parent.right === node;
+  const namesMember =
+    ts.isPropertyAccessExpression(parent) ||
+    ts.isPropertyAssignment(parent) ||
+    ts.isClassElement(parent) ||
+    ts.isTypeElement(parent);
+  return namesMember && parent.name === node;
+}
