@@ -1,6 +1,6 @@
 import { Kernel } from "./kernel.js";
+import { type Entry, type Site, siteBelow } from "./report/site.js";
 import { reportStray } from "./report/sleeping.js";
-import { type Entry, Site } from "./report/site.js";
 import { Run } from "./tasks/run.js";
 import { type Context, type Task, contexts } from "./tasks/task.js";
 
@@ -8,27 +8,26 @@ import { type Context, type Task, contexts } from "./tasks/task.js";
 export class Call {
   readonly task: Task;
   readonly kernel: Kernel;
-  name: string;
   #site: Site | undefined;
 
   constructor(
     readonly entry: Entry,
     readonly context: Context,
+    site?: Site,
+    private readonly alias?: string,
   ) {
     this.task = context.task;
     this.kernel = context.task.run.kernel;
-    this.name = entry.name;
+    this.#site = site;
+  }
+
+  get name(): string {
+    return this.alias ?? this.entry.name;
   }
 
   /** The caller's source position. Read it first while `entry` is on the stack, so before any `await`. */
   get site(): Site {
-    return (this.#site ??= new Site(this.entry));
-  }
-
-  /** Has reports give another name and position than those of `entry`. */
-  standFor(name: string, site: Site | undefined): void {
-    this.name = name;
-    this.#site = site;
+    return (this.#site ??= siteBelow(this.entry));
   }
 }
 
@@ -42,17 +41,20 @@ export function currentContext(): Context {
   return run.eventLoopTask().context;
 }
 
-/** Starts a call, leaving it to the caller to `reportStray` once its work is done. */
-export function enterQuietly(entry: Entry): Call {
-  const call = new Call(entry, currentContext());
+/** As `enter`, for a call that does `reportStray` itself once it has looked at its address. */
+export function enterQuietly(entry: Entry, site?: Site, name?: string): Call {
+  const call = new Call(entry, currentContext(), site, name);
   call.kernel.scheduler.switchTo(call.task);
   call.kernel.disturb?.(call);
   return call;
 }
 
-/** Starts a call. Every public function that acts on the current task begins here. */
-export function enter(entry: Entry): Call {
-  const call = enterQuietly(entry);
+/**
+ * Starts a call. Every public function that acts on the current task begins here.
+ * The common maps and unmaps, which always need their position, pass a `callerSite()`.
+ */
+export function enter(entry: Entry, site?: Site): Call {
+  const call = enterQuietly(entry, site);
   reportStray(call);
   return call;
 }

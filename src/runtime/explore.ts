@@ -2,7 +2,7 @@ import { checkFunction, checkInteger, wrongType } from "./arguments.js";
 import { Call } from "./call.js";
 import { Machine, createMachine } from "./machine.js";
 import { mapLocal } from "./mapping/map-local.js";
-import { release } from "./mapping/release.js";
+import { reclaim } from "./mapping/release.js";
 import type { MachineOptions } from "./options.js";
 import { interrupt } from "./tasks/interrupt.js";
 import type { Random } from "./tasks/random.js";
@@ -84,9 +84,8 @@ function disturb(call: Call, random: Random, onInterrupt: (() => void) | undefin
   if (!random.oneIn(CALLS_PER_DISTURBANCE)) return;
   interrupt(call, "an injected interrupt", (context) => {
     // Real handlers map pages too, so a task must leave them a slot.
-    const inner = new Call(call.entry, context);
-    inner.standFor("kmap_local_page", call.site);
-    release(inner, mapLocal(inner, "local", kernel.memory.pageAt(0), "always"));
+    const handler = new Call(call.entry, context, undefined, "kmap_local_pfn");
+    reclaim(mapLocal(handler, "local", kernel.memory.pageAt(0), "always"));
     return onInterrupt?.();
   });
 }

@@ -6,6 +6,7 @@ import { unmapAddress } from "../mapping/unmap.js";
 import { checkFolio, checkPage } from "../memory/check-page.js";
 import type { Allocation, Folio, Page } from "../memory/page.js";
 import { noteDeprecated } from "../report/report.js";
+import { callerSite } from "../report/site.js";
 import { PAGE_SIZE } from "../units.js";
 import { checkAllocated, dropReference, pageOfFrame } from "./pages.js";
 
@@ -26,14 +27,14 @@ function mapWithProtection(call: Call, kind: "local" | "atomic", page: Page, pro
 
 /** Maps a page for the calling context only. Unmap with {@link kunmap_local}, newest first. */
 export function kmap_local_page(page: Page): Address {
-  const call = enter(kmap_local_page);
+  const call = enter(kmap_local_page, callerSite());
   checkPage(call, page);
   return new Address(mapLocal(call, "local", page));
 }
 
 /** Maps the one page of a folio that holds byte `offset`, and gives that byte's address. */
 export function kmap_local_folio(folio: Folio, offset: number): Address {
-  const call = enter(kmap_local_folio);
+  const call = enter(kmap_local_folio, callerSite());
   checkFolio(call, folio);
   checkInteger(call.name, "offset", offset, 0, folio.allocation.size - 1);
   const page = folio.allocation.page(Math.floor(offset / PAGE_SIZE));
@@ -60,7 +61,7 @@ export function kmap_local_page_try_from_panic(page: Page): Address | null {
 
 /** Ends the newest local mapping. `addr` is any address inside its page. */
 export function kunmap_local(addr: Address): void {
-  unmapAddress(enterQuietly(kunmap_local), "local", addr);
+  unmapAddress(enterQuietly(kunmap_local, callerSite()), "local", addr);
 }
 
 /**
@@ -68,7 +69,7 @@ export function kunmap_local(addr: Address): void {
  * @deprecated Use {@link kmap_local_page}, and disable only what the code relies on.
  */
 export function kmap_atomic(page: Page): Address {
-  const call = enter(kmap_atomic);
+  const call = enter(kmap_atomic, callerSite());
   checkPage(call, page);
   noteDeprecated(call);
   return new Address(mapLocal(call, "atomic", page));
@@ -90,7 +91,7 @@ export function kmap_atomic_pfn(pfn: number): Address {
  * @deprecated Use {@link kmap_local_page} and {@link kunmap_local}.
  */
 export function kunmap_atomic(addr: Address): void {
-  unmapAddress(enterQuietly(kunmap_atomic), "atomic", addr);
+  unmapAddress(enterQuietly(kunmap_atomic, callerSite()), "atomic", addr);
 }
 
 function unmapAndPut(call: Call, allocation: Allocation, addr: Address): void {

@@ -7,6 +7,7 @@ import { checkAddress } from "../mapping/validity.js";
 import { checkIsPage, checkPage, checkSameMachine } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
 import { noteDeprecated } from "../report/report.js";
+import { callerSite } from "../report/site.js";
 import { checkMaySleep, unmapThenCheckMaySleep } from "../report/sleeping.js";
 
 function track(call: Call, page: Page, poolSlot: number | undefined): Address {
@@ -55,7 +56,7 @@ function requirePool(call: Call, page: Page): Pool {
  * @deprecated Use `kmap_local_page`, if the address stays in the calling context.
  */
 export async function kmap(page: Page): Promise<Address> {
-  const call = enter(kmap);
+  const call = enter(kmap, callerSite());
   checkPage(call, page);
   noteDeprecated(call);
   checkMaySleep(call);
@@ -67,7 +68,7 @@ export async function kmap(page: Page): Promise<Address> {
  * @deprecated Use `kmap_local_page` and `kunmap_local`.
  */
 export function kunmap(page: Page): void {
-  const call = enter(kunmap);
+  const call = enter(kunmap, callerSite());
   unmapThenCheckMaySleep(call, () => unmapGlobally(call, page));
 }
 

@@ -38,7 +38,7 @@ export function dropReference(call: Call, allocation: Allocation): void {
   const mapping = mappings.at(-1)!;
   report(call, {
     rule: "require-unmap",
-    summary: `${call.name}() frees frame ${hex(allocation.pfn)} while it is mapped at ${mapping.label}`,
+    summary: `${call.name}() frees frame ${hex(allocation.pfn)} while ${mapping.context.name} has it mapped at ${mapping.label}`,
     help: `call ${mapping.unmapFunction}() before the last reference is dropped`,
     mapping,
   });

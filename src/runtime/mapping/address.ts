@@ -25,6 +25,7 @@ export class Address {
   constructor(mapping: Mapping, offset = 0) {
     this.#mapping = mapping;
     this.#offset = offset;
+    void mapping.mappedAt; // An address outlives its map call, so the position has to be taken now.
     this.value = offset === 0 ? mapping.base : mapping.base + BigInt(offset);
   }
 
@@ -97,9 +98,8 @@ export class Address {
   [Symbol.dispose](): void {
     const mapping = this.#mapping;
     if (mapping.kind === "direct") return;
-    const call = enterQuietly(this[Symbol.dispose]);
     // The frames below are a compiler's `using` helper, so the map call stands for the scope.
-    call.standFor("[Symbol.dispose]", mapping.mappedAt);
+    const call = enterQuietly(this[Symbol.dispose], mapping.mappedAt, "[Symbol.dispose]");
     if (mapping.isLocal) unmapAddress(call, mapping.kind, this);
     else unmapThenCheckMaySleep(call, () => unmapAddress(call, mapping.kind, this));
   }

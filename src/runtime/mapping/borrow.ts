@@ -4,7 +4,7 @@ import { report } from "../report/report.js";
 import { PAGE_SIZE, forEachPiece } from "../units.js";
 import { type Pieces, slice } from "./access.js";
 import { isMappedByPage, mapLocal } from "./map-local.js";
-import { release } from "./release.js";
+import { reclaim } from "./release.js";
 
 /** Holds a local mapping around `use`. The helpers pay for their mappings in depth and cost like any caller. */
 export function whileMapped(call: Call, page: Page, use: () => void): void {
@@ -13,7 +13,7 @@ export function whileMapped(call: Call, page: Page, use: () => void): void {
     call.kernel.disturb?.(call);
     use();
   } finally {
-    if (mapping.state === "live") release(call, mapping);
+    reclaim(mapping);
   }
 }
 

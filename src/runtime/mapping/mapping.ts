@@ -24,15 +24,13 @@ let mappingsMade = 0;
 export class Mapping {
   readonly context: Context;
   readonly run: Run;
-  readonly mappedBy: string;
-  readonly mappedAt: Site | undefined;
   /** Orders mappings by age. */
   readonly serial = ++mappingsMade;
   readonly asyncId = executionAsyncId();
   readonly size: number;
-  /** `reclaimed`: the runtime took it back after a report, and says no more about it. */
+  /** `reclaimed`: the runtime took it back, with no unmap call. */
   state: "live" | "unmapped" | "reclaimed" = "live";
-  unmappedBy: string | undefined;
+  unmapCall: Call | undefined;
   unmappedAt: Site | undefined;
   /** A reported mistake explains why it may leak or be out of order. */
   isExcused = false;
@@ -44,21 +42,28 @@ export class Mapping {
   #blamedFor: Set<ViolationRule> | undefined;
 
   constructor(
-    call: Call,
+    private readonly call: Call,
     readonly kind: MappingKind,
     readonly pages: readonly Page[],
     readonly base: bigint,
   ) {
     this.context = call.context;
     this.run = call.task.run;
-    this.mappedBy = call.name;
     if (kind === "direct") {
       this.size = this.page.allocation.size;
       return;
     }
-    this.mappedAt = call.site;
     this.size = pages.length * PAGE_SIZE;
     for (const page of pages) page.allocation.liveMappings++;
+  }
+
+  get mappedBy(): string {
+    return this.call.name;
+  }
+
+  /** Taken on first use, which a helper's own mapping never gets to unless there is a report. */
+  get mappedAt(): Site | undefined {
+    return this.kind === "direct" ? undefined : this.call.site;
   }
 
   get page(): Page {
@@ -84,6 +89,11 @@ export class Mapping {
 
   pfnAt(pageIndex: number): number {
     return this.pages[pageIndex]?.pfn ?? this.page.pfn + pageIndex;
+  }
+
+  /** Whether the caller is the code that it was taken from, whose further mistakes with it are no news. */
+  wasReclaimedFrom({ task }: Call): boolean {
+    return this.state === "reclaimed" && (task.run === this.run || task === this.context.task);
   }
 
   /** Notes that it broke a rule. False if it had already. */

@@ -4,12 +4,12 @@ import type { Mapping } from "./mapping.js";
 /** Ends a live mapping on behalf of an unmap call. */
 export function release(call: Call, mapping: Mapping): void {
   mapping.state = "unmapped";
-  mapping.unmappedBy = call.name;
+  mapping.unmapCall = call;
   mapping.unmappedAt = call.site;
   tearDown(mapping);
 }
 
-/** Ends a mapping whose mistake has been reported, so that the machine stays usable. */
+/** Ends a mapping that no unmap call will: a helper's own, or one whose mistake has been reported. */
 export function reclaim(mapping: Mapping): void {
   if (mapping.state !== "live") return;
   mapping.state = "reclaimed";

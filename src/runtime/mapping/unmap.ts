@@ -20,10 +20,10 @@ export function unmapAddress(call: Call, kind: MappingKind, address: unknown): v
     const meant = newestHeld(call, (page) => page.pfn === pfn);
     return reportMismatch(call, `is given ${hex(address.value)}, which no map call returned`, meant);
   }
-  const { holder } = mapping;
+  if (mapping.wasReclaimedFrom(call)) return;
+  const holder = mapping.holder ?? mapping;
   const invalid = validityFault(call, mapping, "unmaps");
-  if (invalid) return report(call, invalid, () => holder && reclaim(holder));
-  if (!holder) return;
+  if (invalid) return report(call, invalid, () => reclaim(holder));
   const problem = describeMismatch(kind, address);
   if (problem) return reportMismatch(call, problem, holder);
   const disorder = mapping.isLocal ? orderFault(call, mapping) : undefined;
@@ -41,10 +41,10 @@ export function unmapPage(call: Call, page: Page): void {
   if (otherKind) return reportMismatch(call, `cannot end a mapping from ${otherKind.mappedBy}()`, otherKind);
 
   const { lastKmap } = page;
-  if (lastKmap?.state === "reclaimed") return;
+  if (lastKmap?.wasReclaimedFrom(call)) return;
   const held = call.task.mappings().filter(({ kind }) => kind === "kmap");
   // With a newer kmap still live, a second kunmap of this page was more likely meant for that one.
-  if (lastKmap && !held.some(({ serial }) => serial > lastKmap.serial)) {
+  if (lastKmap?.state === "unmapped" && !held.some(({ serial }) => serial > lastKmap.serial)) {
     return report(call, validityFault(call, lastKmap, "unmaps")!);
   }
   for (const candidate of held) candidate.isExcused = true;

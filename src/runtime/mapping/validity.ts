@@ -15,7 +15,7 @@ export function checkAddress(call: Call, address: unknown, parameter = "addr"): 
 
 /** Why the caller may not use this mapping now, if it may not. `verb` says what it tried. */
 export function validityFault(call: Call, mapping: Mapping, verb: string): Fault | undefined {
-  if (mapping.state === "reclaimed") return undefined;
+  if (mapping.wasReclaimedFrom(call)) return undefined;
   const stranger = mapping.isLocal ? describeStranger(call, mapping) : undefined;
   if (stranger) {
     mapping.isExcused = true;

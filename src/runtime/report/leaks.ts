@@ -18,7 +18,12 @@ export function recordLeaks(mappings: readonly Mapping[], ending: string): Highm
     const others = leaked.length > 1 ? `, with ${leaked.length - 1} more from the same call` : "";
     const summary = `${mapping.label} is still mapped at the end of ${ending}${others}`;
     const help = `call ${mapping.unmapFunction}() on every way out, or declare the address with \`using\``;
-    return record({ rule: "require-unmap", summary, help, mapping }, mapping.context, mapping.mappedAt);
+    return record(
+      { rule: "require-unmap", summary, help, mapping },
+      mapping.context,
+      mapping.mappedAt,
+      mapping.run,
+    );
   });
   mappings.toReversed().forEach(reclaim);
   return violations[0];

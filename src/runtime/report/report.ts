@@ -4,8 +4,12 @@ import type { Site } from "./site.js";
 import { type Fault, HighmemViolation } from "./violation.js";
 
 /** Records a violation. Gives it back if the machine throws its violations. */
-export function record(fault: Fault, context: Context, site: Site | undefined): HighmemViolation | undefined {
-  const { run } = context.task;
+export function record(
+  fault: Fault,
+  context: Context,
+  site: Site | undefined,
+  run = context.task.run,
+): HighmemViolation | undefined {
   const throws = run.kernel.config.onViolation === "throw";
   const isRepeat = fault.mapping?.blame(fault.rule) === false;
   if (isRepeat && !throws) return undefined;
@@ -24,7 +28,11 @@ export function record(fault: Fault, context: Context, site: Site | undefined): 
 export function report(call: Call, fault: Fault, recover?: () => void): void {
   const violation = record(fault, call.context, call.site);
   recover?.();
-  if (!violation) return;
+  if (violation) throwAt(call, violation);
+}
+
+/** Throws a recorded violation out of a call. */
+export function throwAt(call: Call, violation: HighmemViolation): never {
   // The throw skips unmaps that the author did write, which is no second mistake.
   for (const mapping of call.task.mappings()) mapping.isExcused = true;
   Error.captureStackTrace(violation, call.entry);

@@ -10,25 +10,20 @@ export interface SourcePosition {
 /** A public function of the runtime. The frames below it are the user's. */
 export type Entry = (...args: never[]) => unknown;
 
-// The second frame is for `addresses.forEach(kunmap_local)`, whose first has no position.
-const FRAMES_KEPT = 2;
+// The second is for `addresses.forEach(kunmap_local)`, whose first frame has no position.
+const USER_FRAMES = 2;
 const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):(\d+)\)?$/;
 
 /** Where a call came from. V8 formats the frames only when they are read, so only for a report. */
 export class Site {
-  declare readonly stack: unknown;
-
-  constructor(entry: Entry) {
-    const limit = Error.stackTraceLimit;
-    Error.stackTraceLimit = FRAMES_KEPT;
-    Error.captureStackTrace(this, entry);
-    Error.stackTraceLimit = limit;
-  }
+  constructor(
+    private readonly trace: { readonly stack?: unknown },
+    private readonly runtimeFrames: number,
+  ) {}
 
   get frames(): string[] {
-    return String(this.stack)
-      .split("\n")
-      .filter((line) => FRAME.test(line));
+    const lines = String(this.trace.stack).split("\n");
+    return lines.slice(1 + this.runtimeFrames).filter((line) => FRAME.test(line));
   }
 
   get position(): SourcePosition | undefined {
@@ -42,4 +37,24 @@ export class Site {
     const { position } = this;
     return position ? `${position.file}:${position.line}:${position.column}` : "an unknown position";
   }
+}
+
+/** Where `entry` was called from. It works at any depth, and every frame on the way costs time. */
+export function siteBelow(entry: Entry): Site {
+  const trace = {};
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = USER_FRAMES;
+  Error.captureStackTrace(trace, entry);
+  Error.stackTraceLimit = limit;
+  return new Site(trace, 0);
+}
+
+/** As `siteBelow` at less than half the cost, for a public function that calls it directly. */
+export function callerSite(): Site {
+  const runtimeFrames = 2;
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = runtimeFrames + USER_FRAMES;
+  const trace = new Error();
+  Error.stackTraceLimit = limit;
+  return new Site(trace, runtimeFrames);
 }

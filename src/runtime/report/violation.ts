@@ -55,7 +55,8 @@ function formatReport({ rule, summary, help, mapping }: Fault, context: Context,
   const lines = [`[${rule}] ${summary}`];
   if (site && site !== mapping?.mappedAt) lines.push(`  fault:    ${site.toString()}`);
   if (mapping?.mappedAt) lines.push(`  mapped:   ${mapping.mappedAt.toString()} (${mapping.mappedBy})`);
-  if (mapping?.unmappedAt) lines.push(`  unmapped: ${mapping.unmappedAt.toString()} (${mapping.unmappedBy})`);
+  if (mapping?.unmappedAt)
+    lines.push(`  unmapped: ${mapping.unmappedAt.toString()} (${mapping.unmapCall?.name})`);
   lines.push(`  context:  ${context.name} on CPU ${cpu.id}`);
   lines.push(`  stack:    ${locals.toReversed().join("\n            ") || "no local mappings"}`);
   lines.push(`  help:     ${help}`);

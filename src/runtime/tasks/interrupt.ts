@@ -3,7 +3,8 @@ import { isPromise } from "node:util/types";
 import type { Call } from "../call.js";
 import { reclaim } from "../mapping/release.js";
 import { recordLeaks } from "../report/leaks.js";
-import { report } from "../report/report.js";
+import { report, throwAt } from "../report/report.js";
+import type { HighmemViolation } from "../report/violation.js";
 import { type Context, contexts } from "./task.js";
 
 /** Runs a handler on top of the calling task. It shares that task's slots, and must pop all that it pushes. */
@@ -13,7 +14,7 @@ export function interrupt(call: Call, name: string, handler: (context: Context) 
   const held = (): typeof task.locals => task.locals.filter((mapping) => mapping.context === context);
   const disabledBefore = { ...task.disabled };
   const violationsBefore = task.run.violations.length;
-  let leak: Error | undefined;
+  let leak: HighmemViolation | undefined;
   call.kernel.stats.interrupts++;
   task.interruptDepth++;
   try {
@@ -35,7 +36,7 @@ export function interrupt(call: Call, name: string, handler: (context: Context) 
     task.interruptDepth--;
     context.isActive = false;
   }
-  if (leak) throw leak;
+  if (leak) throwAt(call, leak);
 }
 
 /** An async handler that never awaits is harmless, and `inspect` is the only synchronous way to tell. */

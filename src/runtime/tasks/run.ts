@@ -26,6 +26,7 @@ export class Run {
   #eventLoopTask: Task | undefined;
   /** The run that `#main` goes back to, if it is only on loan. */
   #lender: Run | undefined;
+  #waiter: Task | undefined;
   #tasksStarted = 0;
   #turnsSinceDeath = 0;
   #isOver = false;
@@ -43,16 +44,17 @@ export class Run {
 
   /** What went wrong and was not taken over by a `join`, oldest first. */
   get errors(): unknown[] {
-    return this.#failures.filter(({ task }) => !task?.isJoined).map(({ error }) => error);
+    return this.#failures.filter((failure) => this.#isOpen(failure)).map(({ error }) => error);
   }
 
   /** Runs `fn` as a new task, and settles once the run is over. */
   async execute<T>(fn: () => T | PromiseLike<T>): Promise<T> {
     const caller = contexts.getStore()?.task;
+    if (caller?.run.kernel === this.kernel) this.#keepWaiting(caller);
     this.#main = this.#createTask('task "main"', this.kernel.scheduler.cpus.online[0]!);
     this.#tasks.add(this.#main);
     this.#start(this.#main, fn);
-    await this.untilOver(caller);
+    await this.untilOver();
     const { errors } = this;
     if (errors.length > 0) throw errors[0];
     return (this.#mainOutcome as PromiseFulfilledResult<T>).value;
@@ -67,14 +69,8 @@ export class Run {
     this.#start(task, fn);
   }
 
-  async untilOver(caller: Task | undefined): Promise<void> {
-    if (this.#isOver) return;
-    // A borrowed task is busy with `fn`, and waits for the run only once it is given back.
-    const waiter = caller?.run.kernel === this.kernel && caller.run !== this ? caller : undefined;
-    if (waiter) waiter.nestedRuns++;
-    await new Promise<void>((resolve) => (this.#onOver = resolve));
-    if (waiter) waiter.nestedRuns--;
-    this.kernel.scheduler.watch();
+  async untilOver(): Promise<void> {
+    if (!this.#isOver) await new Promise<void>((resolve) => (this.#onOver = resolve));
   }
 
   spawn(fn: () => unknown, cpu: Cpu, kind: string, name = `${kind}/${this.#tasksStarted + 1}`): Task {
@@ -100,12 +96,12 @@ export class Run {
   }
 
   fail(error: unknown, task?: Task): void {
-    const known = this.#failures.some((failure) => failure.error === error && !failure.task?.isJoined);
+    const known = this.#failures.some((failure) => failure.error === error && this.#isOpen(failure));
     if (!known && this.lifetime === "bounded") this.#failures.push({ error, task });
   }
 
   onTurn(): void {
-    const death = this.#failures.find(({ task }) => task && !task.isJoined);
+    const death = this.#failures.find((failure) => failure.task && this.#isOpen(failure));
     if (death && ++this.#turnsSinceDeath > TURNS_AFTER_A_DEATH) this.abort(death.error);
   }
 
@@ -126,6 +122,16 @@ export class Run {
     if (this.lifetime === "endless") return;
     this.kernel.globals.madeIn(this).forEach(reclaim);
     this.#finish();
+  }
+
+  /** A task of an outer run that awaits this one is waiting inside the runtime, and has not strayed. */
+  #keepWaiting(task: Task): void {
+    this.#waiter = task;
+    task.nestedRuns++;
+  }
+
+  #isOpen({ task }: Failure): boolean {
+    return task === this.#main || !task?.isJoined;
   }
 
   #createTask(name: string, cpu: Cpu): Task {
@@ -174,7 +180,7 @@ export class Run {
     if (task === this.#main) this.#mainOutcome = outcome;
     if (task === this.#main && this.#lender) {
       task.run = this.#lender;
-      return;
+      return this.#keepWaiting(task);
     }
     for (const [what, count] of Object.entries(task.disabled)) {
       if (count > 0) this.kernel.warnings.add(`${task.context.name} ended without ${what}_enable()`);
@@ -188,6 +194,9 @@ export class Run {
     recordLeaks([...(this.#eventLoopTask?.locals ?? []), ...this.kernel.globals.madeIn(this)], "the run");
     if (this.#eventLoopTask) this.kernel.scheduler.remove(this.#eventLoopTask);
     this.#eventLoopTask = undefined;
+    if (this.#waiter) this.#waiter.nestedRuns--;
+    this.#waiter = undefined;
+    this.kernel.scheduler.watch();
     this.#isOver = true;
     this.#onOver?.();
   }

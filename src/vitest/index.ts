@@ -1,0 +1,3 @@
+import "./to-violate.js";
+
+export { type MachineFixtures, it, test } from "./test.js";
