@@ -33,6 +33,7 @@ export function suspend(deed: Deed, awaited: Term | undefined): Term {
   if (promised) return promised;
 
   frame.leavesScheduler = true;
+  frame.unseenCalls++;
   frame.obstruct(state, trail, "await", state.live("kmap"));
   const mapping = state.stack().at(-1);
   if (mapping && !isAtomic(frame, state)) frame.observe(state, trail, { kind: "await", mapping });

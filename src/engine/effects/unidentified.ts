@@ -7,6 +7,7 @@ import { decide, someFact } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
 import { equals, possibleBases } from "../values/operators.js";
 import { type Term, anchorOf, isFromCaller, operandsIf, same, traitsOf } from "../values/term.js";
+import { checkUsable } from "./access.js";
 import type { Deed } from "./deed.js";
 
 export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Term): void {
@@ -16,6 +17,8 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
   const candidates = isStacked(effect.mapping) ? state.stack() : state.live(effect.mapping);
   const own = candidates.filter((mapping) => !mapping.isInherited);
 
+  const stale = effect.mapping === "kmap" ? unmappedBefore(state, argument) : undefined;
+  if (stale) return void checkUsable(deed, stale, "unmap");
   if (effect.mapping !== "vmap" && isNeverMapped(state, effect, argument)) {
     if (state.isSpeculative) return;
     frame.observe(state, trail, { kind: "mismatch", how: "never-mapped" });
@@ -37,6 +40,11 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
     state.update(mapping, { missedBy: mapping.missedBy ?? suspect, overtakenBy });
     if (mapping.kind === "kmap") frame.obstruct(state, trail, "order", [mapping]);
   }
+}
+
+function unmappedBefore(state: State, page: Term): Mapping | undefined {
+  const known = [...state.retired, ...state.mappings].filter((m) => m.kind === "kmap" && same(m.page, page));
+  return known.every((mapping) => mapping.release) ? known.at(-1) : undefined;
 }
 
 function isCallersValue(term: Term): boolean {

@@ -103,10 +103,9 @@ function unmapPage(deed: Deed, page: Term): Unmapped {
     return mapping;
   }
   const local = withPage(state.stack(), page);
-  const stale = withPage([...state.retired, ...state.mappings.filter(({ kind }) => kind === "kmap")], page);
-  if (local) releaseWrongly(deed, local, "wrong-function");
-  else if (stale) checkUsable(deed, stale, "unmap");
-  return local || stale ? undefined : "unidentified";
+  if (!local) return "unidentified";
+  releaseWrongly(deed, local, "wrong-function");
+  return undefined;
 }
 
 function unmapAddress(deed: Deed, effect: UnmapEffect, address: Term): Unmapped {

@@ -11,6 +11,7 @@ import { type Invocation, type Outcome, operandsOf } from "./deed.js";
 export function callUnseen(invocation: Invocation): Outcome[] {
   const { frame, state, trail, call } = invocation;
   const operands = operandsOf(invocation);
+  frame.unseenCalls++;
   if (state.mappings.length > 0) {
     for (const operand of operands) {
       access(invocation, operand);

@@ -75,6 +75,8 @@ export class Frame {
   readonly askers = new Map<string, Call>();
   /** Some path awaits something that the runtime's scheduler does not know of. */
   leavesScheduler = false;
+  /** How often code that is not seen has been run, here or in a callee. */
+  unseenCalls = 0;
   private readonly witnesses = new Map<string, Set<Facts>>();
 
   constructor(

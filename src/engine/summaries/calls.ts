@@ -110,6 +110,7 @@ export class Caller {
     const isPending = fn.kind === "async" && !invocation.call.awaitSite;
     const isWait = (event: Event): boolean => event.kind === "await" || event.kind === "sleep";
     relay(invocation, projection, summary, (event) => (isPending && isWait(event) ? undefined : event));
+    if (summary.runsUnseenCode) this.frame.unseenCalls++;
     if (!isPending) this.frame.leavesScheduler ||= summary.leavesScheduler;
 
     const isForeign = isPending && summary.leavesScheduler;

@@ -1,5 +1,5 @@
 /** Explores every path through one function, merging as it goes. */
-import type { Block, BlockId, Expression, Instruction, Terminator } from "../../ir/ir.js";
+import type { Block, BlockId, Call, Expression, Instruction, Terminator } from "../../ir/ir.js";
 import { assign, evaluate, storeAt } from "../effects/evaluate.js";
 import { leak, leave } from "../effects/exit.js";
 import { suspend } from "../effects/scheduling.js";
@@ -32,6 +32,7 @@ export class Exploration {
   private readonly loops = new Map<BlockId, LoopHead>();
   private readonly returned: State[] = [];
   private readonly thrown: State[] = [];
+  private readonly guessed = new Set<BlockId>();
   private position = 0;
 
   constructor(entry: Entry, options: EngineOptions, demand: Demand) {
@@ -55,11 +56,15 @@ export class Exploration {
       const observations = frame.observations.filter(
         ({ offset }) => !offset || !frame.brokenCounters.some((counter) => mentions(offset, counter)),
       );
-      return { entry, outcomes, observations, leavesScheduler: frame.leavesScheduler };
+      return { entry, outcomes, observations, ...this.traits() };
     } catch (error) {
       if (!(error instanceof BudgetExceeded)) throw error;
-      return { entry, outcomes: [], observations: [], leavesScheduler: false, skipped: error.message };
+      return { entry, outcomes: [], observations: [], ...this.traits(), skipped: error.message };
     }
+  }
+
+  private traits(): Pick<Summary, "leavesScheduler" | "runsUnseenCode"> {
+    return { leavesScheduler: this.frame.leavesScheduler, runsUnseenCode: this.frame.unseenCalls > 0 };
   }
 
   private goTo(block: BlockId, state: State): void {
@@ -100,26 +105,44 @@ export class Exploration {
 
   private *runBlock(block: Block, states: readonly State[]): Resumable<void> {
     for (const instruction of block.instructions) {
-      if (instruction.kind !== "call") {
-        for (const state of states) this.execute(state, instruction);
-        continue;
-      }
-      const survivors: State[] = [];
-      for (const before of states) {
-        for (const { state, result } of yield* this.caller.call(before, instruction)) {
-          if (!result) {
-            state.exit = instruction.site;
-            this.throwFrom(block, state);
-            continue;
-          }
-          if (instruction.result !== undefined) assign(this.frame, state, instruction.result, result);
-          survivors.push(state);
-        }
-      }
-      const hasMultiplied = survivors.length > Math.max(states.length, LIMITS.pathsPerShape);
-      states = hasMultiplied ? this.merged(survivors) : survivors;
+      if (instruction.kind === "abandon" && !instruction.values) return;
+      const { unseenCalls } = this.frame;
+      if (instruction.kind === "call") states = yield* this.call(block, instruction, states);
+      else for (const state of states) this.execute(state, instruction);
+      if (this.frame.unseenCalls > unseenCalls) this.guessThrow(block, states[0]);
     }
     for (const state of states) this.terminate(block, state);
+  }
+
+  /** Gives the states in which the call returns. */
+  private *call(block: Block, call: Call, states: readonly State[]): Resumable<readonly State[]> {
+    const returned: State[] = [];
+    for (const before of states) {
+      for (const { state, result } of yield* this.caller.call(before, call)) {
+        if (!result) {
+          state.exit = call.site;
+          this.throwFrom(block, state);
+          continue;
+        }
+        if (call.result !== undefined) assign(this.frame, state, call.result, result);
+        returned.push(state);
+      }
+    }
+    return returned.length > Math.max(states.length, LIMITS.pathsPerShape) ? this.merged(returned) : returned;
+  }
+
+  /**
+   * Unseen code is taken not to throw, yet a handler that only it can reach has to be checked too.
+   * So each is entered once on a path that knows nothing of the mappings made so far.
+   */
+  private guessThrow({ handler }: Block, state: State | undefined): void {
+    if (handler === undefined || !state || this.guessed.has(handler)) return;
+    this.guessed.add(handler);
+    const guess = state.clone();
+    this.goTo(
+      handler,
+      Object.assign(guess, { mappings: [], retired: [], preemption: [], isSpeculative: true }),
+    );
   }
 
   private execute(state: State, instruction: Exclude<Instruction, { kind: "call" }>): void {
@@ -139,16 +162,10 @@ export class Exploration {
       case "leave":
         state.exit = instruction.site;
         return;
-      case "abandon":
-        if (instruction.values) {
-          const mappings = mappingsReachedBy(state, instruction.values.map(valueOf));
-          return frame.abandon(state, frame.at(frame.fn.site), mappings);
-        }
-        // This path is a guess. It says nothing about the mappings, nor about the function's outcomes.
-        state.mappings = [];
-        state.retired = [];
-        state.preemption = [];
-        state.isSpeculative = true;
+      case "abandon": {
+        const mappings = mappingsReachedBy(state, instruction.values?.map(valueOf) ?? []);
+        return frame.abandon(state, frame.at(frame.fn.site), mappings);
+      }
     }
   }
 

@@ -8,6 +8,7 @@ export interface Summary {
   readonly outcomes: readonly State[];
   readonly observations: readonly Observation[];
   readonly leavesScheduler: boolean;
+  readonly runsUnseenCode: boolean;
   /** Why it could not be explored. Nothing else is then known. */
   readonly skipped?: string;
 }
