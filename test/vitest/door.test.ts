@@ -1,0 +1,101 @@
+import {
+  GFP_HIGHUSER,
+  HighmemViolation,
+  type Page,
+  type Task,
+  alloc_page,
+  copy_highpage,
+  createMachine,
+  kmap,
+  kmap_local_page,
+  kthread_run,
+  kunmap,
+  kunmap_local,
+  msleep,
+  schedule_work,
+  taskCounts,
+} from "eslint-plugin-kmap/runtime";
+import { test } from "eslint-plugin-kmap/vitest";
+import { beforeEach, describe, expect } from "vitest";
+
+const newPage = () => alloc_page(GFP_HIGHUSER)!;
+
+describe("test", () => {
+  // More than vitest runs at once, so that some have to queue.
+  test.concurrent.for([...Array(12).keys()])(
+    "gives concurrent test %i a machine of its own",
+    async (n, { machine }) => {
+      using address = kmap_local_page(newPage());
+      await msleep(n);
+      expect([address.value, machine.uptimeMs, machine.stats.localMaps]).toEqual([0xfffbb000n, n, 1]);
+    },
+  );
+
+  describe("with hooks and fixtures", () => {
+    let fromHook: Page;
+    beforeEach(() => void (fromHook = newPage()));
+    const withPage = test.extend("page", () => newPage());
+
+    withPage("runs them on its machine", ({ page, machine }) => {
+      copy_highpage(page, fromHook);
+      expect(machine.stats.localMaps).toBe(2);
+    });
+  });
+
+  describe("with the fixture overridden", () => {
+    test.override("machine", () => createMachine({ preset: "arm" }));
+
+    test("runs on that machine", () => {
+      using address = kmap_local_page(newPage());
+      expect(address.value).toBe(0xffefe000n);
+    });
+  });
+});
+
+describe("toViolate", () => {
+  test("sees a fault on the test's own address, and the test goes on", () => {
+    const address = kmap_local_page(newPage());
+    expect(() => address.readU8(4096)).toViolate("no-page-overrun");
+    expect(() => address.readU8(4095)).not.toViolate("no-page-overrun");
+    kunmap_local(address);
+    expect(() => address.readU8(0)).toViolate("no-use-after-unmap");
+  });
+
+  test("sees leaks, and takes them back", async () => {
+    expect(() => kmap_local_page(newPage())).toViolate("require-unmap");
+    await expect(() => kmap(newPage())).toViolate("require-unmap");
+    expect(taskCounts().slots).toBe(0);
+  });
+
+  test("waits for the tasks that the function starts", async () => {
+    using address = kmap_local_page(newPage());
+    await expect(() => schedule_work(() => address.readU8(0))).toViolate("no-address-escape");
+  });
+
+  test("takes another machine's run", async () => {
+    const run = () => createMachine().run(() => kmap(newPage()));
+    await expect(run).toViolate("require-unmap");
+    await expect(run()).toViolate("require-unmap");
+  });
+
+  test("says what it found instead", () => {
+    const mismatch = () => kunmap(newPage());
+    expect(() => expect(() => {}).toViolate("unmap-order")).toThrow("of unmap-order, and found: none");
+    expect(() => expect(mismatch).toViolate("unmap-order")).toThrow(/found:\s+\[no-mismatched-unmap]/);
+    expect(() => expect(mismatch).not.toViolate("no-mismatched-unmap")).toThrow("expected no violation");
+  });
+
+  test("hides no crash, no deadlock and no other violation", async () => {
+    expect(() => expect(() => JSON.parse("")).not.toViolate("unmap-order")).toThrow(SyntaxError);
+    expect(() => expect(() => kunmap(newPage())).not.toViolate("unmap-order")).toThrow(HighmemViolation);
+    const deadlock = async () => {
+      const task: Task = kthread_run(() => task.join());
+    };
+    await expect(expect(deadlock).not.toViolate("unmap-order")).rejects.toThrow("deadlock");
+  });
+
+  test("refuses an unknown rule or subject", () => {
+    expect(() => expect(() => {}).toViolate("kmap/unmap-order" as never)).toThrow("rule must be one of");
+    expect(() => expect(1).toViolate("unmap-order")).toThrow("a function or a promise");
+  });
+});
