@@ -1,5 +1,6 @@
 /** The compiler that ts-morph bundles. Loading it is slow, so that waits for the first file to parse. */
 import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 import type { ts as TS } from "ts-morph";
 import type { SourceFile } from "../../ir/source.js";
 
@@ -12,9 +13,10 @@ export let Kind: typeof TS.SyntaxKind;
 const trees = new WeakMap<SourceFile, TS.SourceFile>();
 
 function load(): void {
-  // The wrappers of ts-morph are not needed, and would double the time that loading takes.
+  // The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load.
   const requireFromTsMorph = createRequire(createRequire(import.meta.url).resolve("ts-morph"));
-  ts = (requireFromTsMorph("@ts-morph/common") as { ts: typeof TS }).ts;
+  const folder = dirname(requireFromTsMorph.resolve("@ts-morph/common"));
+  ts = requireFromTsMorph(join(folder, "typescript.js")) as typeof TS;
   Kind = ts.SyntaxKind;
 }
 

@@ -3,8 +3,9 @@ import type { IrFunction } from "../../ir/ir.js";
 import { InputError, type SourceFile, type SourceHost } from "../../ir/source.js";
 import { lowerFunction } from "./lower/function.js";
 import { ImportGraph } from "./modules/import-graph.js";
-import { QuietFiles } from "./modules/quiet-files.js";
+
 import { Resolver } from "./modules/resolver.js";
+import { emptyMemory, Sweep } from "./modules/sweep.js";
 import { Program } from "./program/program.js";
 import { syntaxOf } from "./syntax/file-syntax.js";
 
@@ -15,20 +16,20 @@ export interface FrontEndOptions {
   readonly tsconfig?: string;
 }
 
-const quietFiles = new QuietFiles();
+const sweep = new Sweep();
 
-/** Serves one request. What outlives it is only what follows from the text of a single file. */
+/** Serves one request. But for a `Sweep`, what outlives it follows from the text of a single file. */
 export class TypeScriptFrontEnd {
   private readonly program: Program;
 
   /** Throws an `InputError` for a bad `tsconfig`. */
   constructor({ files, host, behavesLike, tsconfig }: FrontEndOptions) {
-    const resolver = new Resolver(host);
-    if (tsconfig !== undefined) resolver.useTsconfig(tsconfig);
     const apiNames = Object.keys(behavesLike);
     const only = files.length === 1 ? files[0] : undefined;
-    if (only) quietFiles.ask(only, JSON.stringify([tsconfig, apiNames]));
-    const graph = new ImportGraph(host, resolver, apiNames, only ? quietFiles : undefined);
+    const memory = only ? sweep.memoryFor(only, JSON.stringify([tsconfig, apiNames])) : emptyMemory();
+    const resolver = new Resolver(host, memory.resolved);
+    if (tsconfig !== undefined) resolver.useTsconfig(tsconfig);
+    const graph = new ImportGraph(host, resolver, apiNames, memory.quiet);
     this.program = new Program(graph, behavesLike, lowerFunction);
   }
 

@@ -80,7 +80,7 @@ function method(
 ): Callable {
   const { module } = lowering;
   const owner = classOfOwner(lowering, node.expression);
-  const ofClass = owner?.find(name);
+  const ofClass = owner?.likelyMethod(name);
   if (ofClass && node.expression.kind === Kind.SuperKeyword) return direct(lowering, ofClass, receiver);
   const visible = declaration?.module.syntax.units.has(declaration.node)
     ? declaration.module.functionOf(declaration.node)

@@ -67,7 +67,7 @@ export function initialiseFields(lowering: Lowering): void {
 export function lowerSuperCall(lowering: Lowering, call: TS.CallExpression): Expression {
   const instance = underConstruction(lowering);
   const base = instance && classOf(lowering.module, instance.node).base;
-  callBaseConstructor(lowering, lowerArguments(lowering, call.arguments, base?.signature), call);
+  callBaseConstructor(lowering, lowerArguments(lowering, call.arguments, base?.signature?.node), call);
   return instance?.receiver ?? UNKNOWN;
 }
 
@@ -85,7 +85,7 @@ export function lowerNew(lowering: Lowering, node: TS.NewExpression): Expression
   const builtIn = lowerBuiltInNew(lowering, externalName(meaning), nodes, node);
   if (builtIn) return builtIn;
   if (meaning?.kind === "class") {
-    const given = lowerArguments(lowering, nodes, meaning.signature);
+    const given = lowerArguments(lowering, nodes, meaning.signature?.node);
     const receiver = lowering.hold(object(meaning));
     invoke(lowering, { callee: meaning.construct, receiver }, given, node, DISCARDED);
     return receiver;

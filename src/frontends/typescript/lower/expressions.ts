@@ -12,6 +12,7 @@ import { closureOf, readName, valueOf } from "./names.js";
 import { lowerBinary, lowerUnary } from "./operators.js";
 import { lowerAwait } from "./promises.js";
 import { referenceTo } from "./references.js";
+import { withKnownMethods } from "./singletons.js";
 import { answer, isNull } from "./values.js";
 
 /** Emits what `expression` does, and gives its value: good for one use, before any other code. */
@@ -19,6 +20,7 @@ export function lowerExpression(lowering: Lowering, expression: TS.Expression, u
   const node = unwrap(expression);
   switch (node.kind) {
     case Kind.Identifier:
+      return withKnownMethods(lowering, node, readName(lowering, node));
     case Kind.ThisKeyword:
     case Kind.SuperKeyword:
       return readName(lowering, node);

@@ -76,7 +76,7 @@ function lowerParameter(lowering: Lowering, node: TS.ParameterDeclaration): Vari
 
 function lowerDefaultConstructor(lowering: Lowering, node: TS.ClassLikeDeclaration): VariableId[] {
   const { signature } = classOf(lowering.module, node);
-  const length = baseOf(node) ? (signature?.parameters.length ?? FORWARDED_ARGUMENTS) : 0;
+  const length = baseOf(node) ? (signature?.node.parameters.length ?? FORWARDED_ARGUMENTS) : 0;
   const parameters = Array.from({ length }, () => lowering.newVariable());
   const base = baseOf(node);
   if (base) callBaseConstructor(lowering, { values: parameters.map(variable), sites: [] }, base);

@@ -1,10 +1,10 @@
 /** Array and object literals: an `object`, and a store for each part. */
-import { number, UNKNOWN } from "../../../ir/builder.js";
+import { NULL, number, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { ts, type TS } from "../compiler.js";
-import { keyOf } from "../program/evaluate.js";
-import { shapeOf } from "../program/shapes.js";
+import { expectedKeys } from "../program/expectations.js";
+import { keysIn, shapeOf } from "../program/shapes.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { closureOf } from "./names.js";
@@ -66,9 +66,13 @@ export function appendElements(
 }
 
 export function lowerObjectLiteral(lowering: Lowering, node: TS.ObjectLiteralExpression): Expression {
-  // A member that is missing from a new object is undefined, which is not so if a spread may supply it.
-  const isOpen = node.properties.some((it) => ts.isSpreadAssignment(it) && !keysOf(lowering, it.expression));
-  const target = lowering.hold(isOpen ? UNKNOWN : object());
+  const target = lowering.hold(object());
+  // A cell that was never written is unknown, so an optional member that is left out has to be set.
+  const keys = keysIn(shapeOf(lowering.module, node));
+  const missing = keys?.includes(undefined)
+    ? []
+    : expectedKeys(lowering.module, node).filter((key) => !keys?.includes(key));
+  for (const key of missing) lowering.store(target, literal(key), NULL, lowering.site(node));
   storeProperties(lowering, target, node);
   return target;
 }
@@ -92,20 +96,12 @@ export function storeProperties(
 /** As a spread or `Object.assign` does. */
 export function copyProperties(lowering: Lowering, target: Expression, from: TS.Expression): void {
   const source = lowering.keep(lowerExpression(lowering, from));
-  const keys = keysOf(lowering, from);
+  const keys = keysIn(shapeOf(lowering.module, from)) ?? [undefined];
   const site = lowering.site(from);
-  if (!keys) lowering.abandon(source);
-  for (const key of keys ?? []) lowering.store(target, key, load(source, key, site), site);
-}
-
-/** All the keys of an object, if its declared shape lists them. */
-function keysOf(lowering: Lowering, expression: TS.Expression): Expression[] | undefined {
-  const shape = shapeOf(lowering.module, expression);
-  if (shape?.kind !== "record") return undefined;
-  const keys = shape.members.map(
-    ({ module, node }) => node.name && keyOf(module, node.name as TS.PropertyName),
-  );
-  return keys.every((key) => key !== undefined) ? keys.map(literal) : undefined;
+  if (keys.includes(undefined)) lowering.abandon(source);
+  for (const key of keys.filter((key) => key !== undefined).map(literal)) {
+    lowering.store(target, key, load(source, key, site), site);
+  }
 }
 
 function lowerProperty(

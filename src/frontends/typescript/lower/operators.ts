@@ -76,9 +76,18 @@ function lowerChain(lowering: Lowering, node: TS.BinaryExpression, use: Use): Ex
     }
     const mustKeep = !isInert(link.right) || index % MAX_CHAIN === MAX_CHAIN - 1;
     const left = mustKeep ? lowering.keep(value) : value;
-    value = operate(lowering, link, link.operatorToken.kind, left, lowerExpression(lowering, link.right));
+    value =
+      comparedWithTrue(link, left) ??
+      operate(lowering, link, link.operatorToken.kind, left, lowerExpression(lowering, link.right));
   });
   return value;
+}
+
+/** A flag has no true value but `true`, so `flag === true` must agree with `if (flag)`. */
+function comparedWithTrue(node: TS.BinaryExpression, left: Expression): Expression | undefined {
+  const operator = node.right.kind === Kind.TrueKeyword && OPERATORS.get(node.operatorToken.getText());
+  if (operator === "==") return not(not(left));
+  return operator === "!=" ? not(left) : undefined;
 }
 
 function continuesChain({ operatorToken: { kind }, left }: TS.BinaryExpression): boolean {

@@ -5,12 +5,12 @@ import type { Site } from "../../../ir/source.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { classAround, type SourceClass, staticKey } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
-import { shapeOf } from "../program/shapes.js";
+import { fixedLength, shapeOf } from "../program/shapes.js";
 import { type Access, isAccess, unwrap } from "../syntax/nodes.js";
 import { isInert, lowerExpression, lowerOwner } from "./expressions.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
 import { boxOf, readName, writeName } from "./names.js";
-import { literal, load, ZERO } from "./values.js";
+import { LENGTH, literal, load, ZERO } from "./values.js";
 
 export interface Reference {
   read(): Expression;
@@ -43,6 +43,8 @@ export function referenceTo(lowering: Lowering, target: TS.Expression, mustLast 
   if (name === undefined) {
     return cell(lowering, base, index ? keep(lowerExpression(lowering, index), mustLast) : UNKNOWN, node);
   }
+  const length = name === "length" ? fixedLength(lowering.module, node.expression) : undefined;
+  if (length !== undefined) return { ...cell(lowering, base, LENGTH, node), read: () => literal(length) };
   return accessor(lowering, node, base, name) ?? cell(lowering, base, literal(name), node);
 }
 

@@ -1,9 +1,9 @@
 /** Whatever is iterated is taken for an array, and walked by index. */
-import { UNKNOWN, variable } from "../../../ir/builder.js";
+import { number, UNKNOWN, variable } from "../../../ir/builder.js";
 import type { BlockId, Expression } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { ts, type TS } from "../compiler.js";
-import { memberIn, shapeOf } from "../program/shapes.js";
+import { fixedLength, memberIn, shapeOf } from "../program/shapes.js";
 import { unwrap } from "../syntax/nodes.js";
 import { lowerExpression } from "./expressions.js";
 import { arrayOf } from "./literals.js";
@@ -52,7 +52,9 @@ export function lowerSequence(lowering: Lowering, iterable: TS.Expression): Sequ
   const kind = shapeOf(lowering.module, node)?.kind;
   const isIndexed = kind !== "map" && kind !== "instance";
   if (!isIndexed) lowering.abandon(value);
-  return { array: isIndexed ? value : undefined, view: "values", site: lowering.site(node) };
+  const length = fixedLength(lowering.module, node);
+  const count = length === undefined ? undefined : number(length);
+  return { array: isIndexed ? value : undefined, count, view: "values", site: lowering.site(node) };
 }
 
 function copyOf(lowering: Lowering, sequence: Sequence, view: Sequence["view"]): Sequence {
@@ -121,8 +123,8 @@ export function appendAll(lowering: Lowering, array: Expression, sequence: Seque
 
 /** A new array with the items of a sequence. */
 export function toArray(lowering: Lowering, sequence: Sequence): Expression {
-  const { array, view, isReversed, site } = sequence;
-  if (array && view === "values")
+  const { array, count, view, isReversed, site } = sequence;
+  if (array && !count && view === "values")
     return lowering.callMethod(array, isReversed ? "toReversed" : "slice", [], site);
   const result = arrayOf(lowering, [], site);
   appendAll(lowering, result, sequence);

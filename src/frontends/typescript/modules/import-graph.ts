@@ -2,7 +2,7 @@
 import type { SourceFile, SourceHost } from "../../../ir/source.js";
 import { memo } from "../memo.js";
 import { readIfPossible } from "./files.js";
-import type { QuietFiles } from "./quiet-files.js";
+
 import { type Resolver, RUNTIME } from "./resolver.js";
 
 /** Also matches in comments and strings, which can only cause a needless parse. */
@@ -16,7 +16,8 @@ function specifiersIn(file: SourceFile): readonly string[] {
 
 export class ImportGraph {
   private readonly files = new Map<string, SourceFile | undefined>();
-  private readonly reaches = new Map<string, boolean>([[RUNTIME, true]]);
+  private readonly reaching = new Set([RUNTIME]);
+  private readonly verdicts = new Map<string, boolean>();
   private readonly markers: readonly string[];
 
   /** A file that mentions one of `apiNames` reaches the API without importing it. */
@@ -24,7 +25,7 @@ export class ImportGraph {
     private readonly host: SourceHost,
     readonly resolver: Resolver,
     apiNames: readonly string[],
-    private readonly quietFiles?: QuietFiles,
+    private readonly quiet: Set<string>,
   ) {
     this.markers = [RUNTIME, ...apiNames.map((name) => name.slice(name.lastIndexOf(".") + 1))];
   }
@@ -34,8 +35,7 @@ export class ImportGraph {
   }
 
   reachesApi(file: SourceFile): boolean {
-    this.files.set(file.path, file);
-    return this.reaches.get(file.path) ?? this.search(file.path);
+    return memo(this.verdicts, file.path, () => this.search(file.path));
   }
 
   /** Every file that `file` imports, directly or not. */
@@ -52,17 +52,16 @@ export class ImportGraph {
   private search(start: string): boolean {
     const importers = new Map<string, string | undefined>([[start, undefined]]);
     for (const path of importers.keys()) {
-      if (this.reaches.get(path) ?? this.mentionsApi(path)) {
-        for (let on: string | undefined = path; on; on = importers.get(on)) this.reaches.set(on, true);
+      if (this.reaching.has(path) || this.mentionsApi(path)) {
+        for (let on: string | undefined = path; on; on = importers.get(on)) this.reaching.add(on);
         return true;
       }
-      if (path !== start && this.quietFiles?.has(path)) continue;
+
       for (const imported of this.importsOf(path)) {
-        if (!importers.has(imported) && this.reaches.get(imported) !== false) importers.set(imported, path);
+        if (!importers.has(imported) && !this.quiet.has(imported)) importers.set(imported, path);
       }
     }
-    for (const path of importers.keys()) this.reaches.set(path, false);
-    this.quietFiles?.remember(new Set(importers.keys()));
+    for (const path of importers.keys()) this.quiet.add(path);
     return false;
   }
 

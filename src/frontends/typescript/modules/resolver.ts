@@ -4,6 +4,7 @@ import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import type { SourceHost } from "../../../ir/source.js";
 import { memo } from "../memo.js";
 import { entryPoints, installedFolder, packageAround, packageAt, splitSpecifier } from "./packages.js";
+import type { ImportMemory } from "./sweep.js";
 import { aliasTargets, type Tsconfig, Tsconfigs } from "./tsconfig.js";
 
 const PACKAGE_NAME = "eslint-plugin-kmap";
@@ -23,10 +24,13 @@ const EXTENSIONS: Readonly<Record<string, readonly string[]>> = {
 
 export class Resolver {
   private readonly tsconfigs: Tsconfigs;
-  private readonly resolved = new Map<string, string | undefined>();
+
   private chosenTsconfig: Tsconfig | undefined;
 
-  constructor(private readonly host: SourceHost) {
+  constructor(
+    private readonly host: SourceHost,
+    private readonly resolved: ImportMemory["resolved"],
+  ) {
     this.tsconfigs = new Tsconfigs(host);
   }
 

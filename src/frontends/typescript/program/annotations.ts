@@ -10,7 +10,8 @@ export function shapeOfType(module: Module, node: TS.TypeNode): Shape | undefine
   return module.program.followOnce(module.shapes, node, () => {
     if (ts.isTypeReferenceNode(node)) return shapeOfReference(module, node.typeName, node.typeArguments);
     if (ts.isArrayTypeNode(node)) return listOf(shapeOfType(module, node.elementType));
-    if (ts.isTupleTypeNode(node)) return listOf(undefined);
+    if (ts.isTupleTypeNode(node))
+      return { kind: "list", length: node.elements.some(isVariadic) ? undefined : node.elements.length };
     if (ts.isTypeLiteralNode(node)) return recordOf(module, node.members, []);
     if (ts.isParenthesizedTypeNode(node)) return shapeOfType(module, node.type);
     if (ts.isTypeOperatorNode(node) && node.operator === Kind.ReadonlyKeyword)
@@ -78,6 +79,11 @@ function recordOf(
 
 function asConstant(meaning: Meaning | undefined): Shape | undefined {
   return meaning?.kind === "constant" ? meaning : undefined;
+}
+
+function isVariadic(element: TS.TypeNode): boolean {
+  if (ts.isNamedTupleMember(element)) return (element.dotDotDotToken ?? element.questionToken) !== undefined;
+  return ts.isRestTypeNode(element) || ts.isOptionalTypeNode(element);
 }
 
 function isNullish(type: TS.TypeNode): boolean {

@@ -43,12 +43,27 @@ export class SourceClass implements MethodTable {
   }
 
   /** The constructor whose parameters `new` fills: its own, or the nearest inherited one. */
-  get signature(): TS.ConstructorDeclaration | undefined {
-    return this.lineage.map(({ node }) => constructorOf(node)).find(Boolean);
+  get signature(): Located<TS.ConstructorDeclaration> | undefined {
+    const owner = this.lineage.find(({ node }) => constructorOf(node));
+    const node = owner && constructorOf(owner.node);
+    return node && { module: owner.module, node };
   }
 
   find(name: string): SourceFunction | undefined {
     return this.functionNamed(name, ts.isMethodDeclaration);
+  }
+
+  /** As `find`. An abstract method is taken to do what its first implementation in the same file does. */
+  likelyMethod(name: string): SourceFunction | undefined {
+    const declared = this.find(name);
+    if (!declared || declared.unit) return declared;
+    const classes = [...this.module.syntax.units.keys()]
+      .filter(ts.isClassLike)
+      .map((node) => classOf(this.module, node));
+    const implementations = classes
+      .filter(({ lineage }) => lineage.includes(this))
+      .map((heir) => heir.find(name));
+    return implementations.find((method) => method?.unit) ?? declared;
   }
 
   /** A method or an accessor of instances. */
@@ -64,6 +79,12 @@ export class SourceClass implements MethodTable {
       if (nodes) return nodes.map((node) => ({ module: owner.module, node }));
     }
     return [];
+  }
+
+  memberNames(): string[] {
+    return [...new Set(this.lineage.flatMap((owner) => [...owner.membersByName().keys()]))].filter(
+      (key) => !key.startsWith(staticKey("")),
+    );
   }
 
   staticMember(name: string): Meaning | undefined {

@@ -6,6 +6,7 @@ import { meaningOf, memberOf } from "./evaluate.js";
 import { externalModule } from "./externals.js";
 import type { Meaning } from "./meaning.js";
 import type { Module } from "./module.js";
+import { propertyOf } from "./object-literals.js";
 import type { Program } from "./program.js";
 
 /** Text by which a file can export a name that it does not contain. */
@@ -70,6 +71,11 @@ function exportOf(program: Program, source: SourceFile, name: string): Meaning |
 }
 
 function exportedValue(module: Module, node: TS.Node, name: string): Meaning {
+  if (name === "export=" && ts.isObjectLiteralExpression(node)) {
+    const member = (key: string): Meaning | undefined =>
+      module.program.follow(() => propertyOf(module, node, key));
+    return { kind: "namespace", name: module.globalName(name, node), member };
+  }
   const isReExport = ts.isExportSpecifier(node) || ts.isNamespaceExport(node);
   const meaning = isReExport ? meaningOfImport(module, node) : meaningOf(module, node);
   return (

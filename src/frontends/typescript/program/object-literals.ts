@@ -11,9 +11,9 @@ export function memberOfLiteral(owner: GlobalVariable, name: string): Meaning | 
   const { module, node } = owner;
   if (owner.isReassigned) return undefined;
   const isDeclaration = ts.isVariableDeclaration(node) || ts.isPropertyDeclaration(node);
-  const isModule = node === module.syntax.exports.whole;
+
   let value = isDeclaration ? node.initializer : node;
-  let isFrozen = isModule;
+  let isFrozen = false;
   while (value && !ts.isObjectLiteralExpression(value)) {
     const isFreeze =
       ts.isCallExpression(value) && externalName(meaningOf(module, value.expression)) === "Object.freeze";
@@ -25,11 +25,15 @@ export function memberOfLiteral(owner: GlobalVariable, name: string): Meaning | 
         : undefined;
   }
   const meaning = value && propertyOf(module, value, name);
-  if (isModule) return meaning;
+
   return isFixed(meaning) && (isFrozen || meaning.kind !== "constant") ? meaning : undefined;
 }
 
-function propertyOf(module: Module, literal: TS.ObjectLiteralExpression, name: string): Meaning | undefined {
+export function propertyOf(
+  module: Module,
+  literal: TS.ObjectLiteralExpression,
+  name: string,
+): Meaning | undefined {
   let guess: Meaning | undefined;
   for (const property of literal.properties.toReversed()) {
     if (ts.isSpreadAssignment(property)) {

@@ -14,7 +14,7 @@ export type Shape =
   /** An interface, a type literal or an object literal. */
   | { readonly kind: "record"; readonly members: readonly Located<TS.NamedDeclaration>[] }
   /** An array or a set. */
-  | { readonly kind: "list"; readonly element?: Shape }
+  | { readonly kind: "list"; readonly element?: Shape; readonly length?: number }
   | { readonly kind: "map" }
   | { readonly kind: "union"; readonly options: readonly Shape[] }
   | Constant;
@@ -37,6 +37,18 @@ export function memberIn(shape: Shape | undefined, name: string | number | undef
   return shape.members.find(
     ({ module, node }) => node.name && keyOf(module, node.name as TS.PropertyName) === name,
   );
+}
+
+/** The keys of a record, with undefined for what is spread into it or computed. */
+export function keysIn(shape: Shape | undefined): (string | number | undefined)[] | undefined {
+  if (shape?.kind !== "record") return undefined;
+  return shape.members.map(({ module, node }) => node.name && keyOf(module, node.name as TS.PropertyName));
+}
+
+/** The length that the type of a tuple fixes. */
+export function fixedLength(module: Module, node: TS.Expression): number | undefined {
+  const shape = shapeOf(module, node);
+  return shape?.kind === "list" ? shape.length : undefined;
 }
 
 /** Every value that something of this shape can have, if they are all constants. */
@@ -123,7 +135,7 @@ function shapeOfResult(module: Module, call: TS.CallExpression): Shape | undefin
   const { expression, name } = call.expression;
   const receiver = shapeOf(module, expression);
   if (receiver?.kind !== "list") return undefined;
-  if (KEEPS_ELEMENTS.test(name.text)) return receiver;
+  if (KEEPS_ELEMENTS.test(name.text)) return listOf(receiver.element);
   return GIVES_ELEMENT.test(name.text) ? receiver.element : undefined;
 }
 
