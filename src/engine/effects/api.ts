@@ -103,6 +103,7 @@ function accessBytes(invocation: Invocation, { pointers, length, operation: kind
     overwrite(state, destination);
     forgetOutputs({ ...invocation, args: [destination] });
   }
+  if (!frame.semantics.hasPointers) return unknown();
   if (destination && (kind === "copy" || kind === "fill")) return destination;
   return call.mayAlias ? derivedFrom(operands) : unknown();
 }

@@ -37,8 +37,17 @@ export function callUnseen(invocation: Invocation): Outcome[] {
   const result =
     call.mayAlias && operands.some((operand) => possibleBases(operand).length > 0)
       ? derivedFrom(operands)
-      : (answerTo(invocation) ?? unknown({ signature, isForeignPromise: call.givesPromise }));
+      : (answerTo(invocation) ??
+        (isCallersCallback(invocation)
+          ? operation("promise", [unknown()])
+          : unknown({ signature, isForeignPromise: call.givesPromise })));
   return [{ state, result }, ...thrown];
+}
+
+/** Whether an awaited callback leaves the scheduler is for each caller to answer. */
+function isCallersCallback({ frame, call: { callee, awaitSite } }: Invocation): boolean {
+  if (!awaitSite || callee.kind !== "value" || callee.value.kind !== "variable") return false;
+  return frame.fn.parameters.includes(callee.value.id) && frame.entry.state.mappings.length === 0;
 }
 
 export function unmapsDirectly(target: Target): boolean {

@@ -85,7 +85,8 @@ export class FlowGraph {
   /** The reachable blocks, each after all that lead to it other than by a loop. */
   readonly order: readonly BlockId[];
   readonly loopHeads = new Set<BlockId>();
-  private readonly loopTests = new Set<Block>();
+  /** For each loop's head, the positions that the loop spans. */
+  private readonly loops = new Map<Block, { first: number; last: number }>();
   private readonly positions: number[] = [];
   private readonly predecessors: BlockId[][];
   private readonly uses: ReturnType<typeof usesOf>[];
@@ -106,7 +107,7 @@ export class FlowGraph {
         const target = fn.blocks[next];
         if (target && this.positionOf(next) <= this.positionOf(id)) {
           this.loopHeads.add(next);
-          this.loopTests.add(target);
+          this.loops.set(target, { first: this.positionOf(next), last: this.positionOf(id) });
         }
       }
       for (const variable of this.uses[id]?.reads ?? []) {
@@ -123,11 +124,17 @@ export class FlowGraph {
 
   /** Whether `block` is the head of a loop, which its branch stays in or ends. */
   isLoopTest(block: Block): boolean {
-    return this.loopTests.has(block);
+    return this.loops.has(block);
+  }
+
+  isInLoop(call: Call, head: Block): boolean {
+    const loop = this.loops.get(head);
+    const body = loop ? this.order.slice(loop.first, loop.last + 1) : [];
+    return body.some((id) => this.fn.blocks[id]?.instructions.includes(call));
   }
 
   isLoopCondition(call: Call): boolean {
-    return [...this.loopTests].some((block) => block.instructions.at(-1) === call);
+    return [...this.loops.keys()].some((block) => block.instructions.at(-1) === call);
   }
 
   /** Whether the value that `variable` has on entering `block` may be read. */

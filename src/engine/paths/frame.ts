@@ -45,6 +45,13 @@ export interface Entry {
   readonly isInterrupt: boolean;
   /** Keep paths apart that the first, cheap pass merges. */
   readonly isPrecise: boolean;
+  /** What is left to spend on calls into code that cannot reach the API. */
+  readonly allowance: number;
+}
+
+/** Whether the function is explored only in case it misuses what it is given. */
+export function isBystander({ allowance }: Entry): boolean {
+  return allowance < LIMITS.bystanders.allowance;
 }
 
 export function lastStep(trail: Trail): Trail[number] {

@@ -61,7 +61,7 @@ function anchorIfObject(term: Term): Term {
 }
 
 export function mappingsReachedBy(state: State, roots: readonly Term[]): Mapping[] {
-  return state.mappings.length === 0 ? [] : new Reach(state, roots).mappings();
+  return state.mappings.length === 0 || roots.length === 0 ? [] : new Reach(state, roots).mappings();
 }
 
 export function isGlobal(term: Term): boolean {

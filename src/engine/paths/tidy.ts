@@ -1,5 +1,5 @@
 /** Drops from a state what can no longer matter, so that paths which differ only in that can merge. */
-import type { BlockId } from "../../ir/ir.js";
+import type { Block, BlockId } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
 import { keepFacts } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
@@ -69,6 +69,14 @@ export function lostMappings(state: State): Mapping[] {
   if (older.length === 0) return [];
   const reach = reachOfState(state);
   return older.filter((mapping) => mapping.kind !== "kmap" && !reach.has(mapping.base));
+}
+
+/** The loop at `head` has piled up enough mappings for one more to show nothing new after it. */
+export function hasSampledPile(frame: Frame, state: State, head: Block): boolean {
+  return groupByOrigin(state.live()).some((pile) => {
+    const call = pile[LIMITS.samplePile]?.origin[0].call;
+    return call !== undefined && frame.graph.isInLoop(call, head);
+  });
 }
 
 function stopTracking(frame: Frame, state: State, mappings: readonly Mapping[]): void {

@@ -1,4 +1,5 @@
 /** Turns a function's observations into faults: one for each mistake, at the place to mend it. */
+import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import type { IrFunction } from "../../ir/ir.js";
 import { type Site, encloses } from "../../ir/source.js";
 import { type Observation, isFault, lastStep } from "../paths/frame.js";
@@ -28,7 +29,11 @@ function isHelpersOwn(summaries: Summaries, root: IrFunction, { event, trail }: 
 function isCallbackOf(root: IrFunction, { fn }: Step, from: Step): boolean {
   if (!encloses(root.site, fn.site)) return false;
   const callee = from.call?.callee;
-  const isCalledBack = callee?.kind === "api" || (callee?.kind === "value" && from.fn !== root);
+  const isCalledBack =
+    callee?.kind === "api" ||
+    (callee?.kind === "value"
+      ? from.fn !== root
+      : callee?.kind === "method" && BUILT_IN_METHODS.get(callee.name)?.kind === "defer");
   const takesNothing = fn.parameters.length === 0 && (fn.receiver === undefined || root.kind !== "module");
   return fn === root || isCalledBack || takesNothing || encloses(from.site, fn.site);
 }

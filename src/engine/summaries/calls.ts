@@ -1,4 +1,5 @@
 /** Finds what a call runs, and runs it: an API function, a built-in, a summary, or unseen code. */
+import { isStacked } from "../../api/effects.js";
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import { type Call, DISPOSE, type FunctionRef, type IrFunction, type Target } from "../../ir/ir.js";
 import { callApi } from "../effects/api.js";
@@ -8,6 +9,7 @@ import { read } from "../effects/memory.js";
 import { callBuiltIn, dispose } from "../effects/methods.js";
 import { isAtomic } from "../effects/scheduling.js";
 import { answerTo, callUnseen, unmapsDirectly } from "../effects/unseen.js";
+import { LIMITS } from "../limits.js";
 import type { Event, Frame } from "../paths/frame.js";
 import { mappingsReachedBy } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
@@ -76,7 +78,8 @@ export class Caller {
     }
     const { frame, state, trail, call, receiver, args } = invocation;
     const given = mappingsReachedBy(state, [...operandsOf(invocation), ...captures]);
-    const fn = given.length > 0 || this.mayMatter(state, target) ? target.body() : undefined;
+    const allowance = this.allowanceFor(invocation, target, given.length > 0);
+    const fn = allowance >= 0 ? target.body() : undefined;
     if (!fn) return callUnseen({ ...invocation, args: [...args, ...captures] });
 
     if (fn.kind === "async" && call.isDetached) {
@@ -84,24 +87,32 @@ export class Caller {
       return [{ state, result: unknown() }];
     }
     if (fn.kind !== "generator") {
-      const { isInterrupt, isPrecise } = frame.entry;
+      const { isInterrupt } = frame.entry;
+      const isPrecise = frame.entry.isPrecise && (given.length > 0 || target.mayReachApi());
       const isGeneral = this.demand.isInHighDemand(fn);
-      const activation = { fn, captures, receiver, args, isInterrupt, isPrecise, isGeneral };
+      const activation = { fn, captures, receiver, args, isInterrupt, isPrecise, allowance, isGeneral };
       const projection = new Projection(state, { ...activation, context: "same" });
       const summary = yield projection.entry;
       if (summary && !summary.skipped) return this.applySummary(invocation, projection, summary);
     }
-    if (unmapsDirectly(target) || (fn.kind === "generator" && target.mayReachApi())) {
+    if (target.mayReachApi() && (fn.kind === "generator" || unmapsDirectly(target))) {
       frame.abandon(state, trail, given);
     }
     return callUnseen({ ...invocation, call: { ...call, mayAlias: true } });
   }
 
-  /** A callee that is given no address still matters if it maps, sleeps, throws or awaits. */
-  private mayMatter(state: State, target: FunctionRef): boolean {
-    const { frame } = this;
-    const mayUnwind = frame.semantics.hasExceptionsAndPromises && state.live().length > 0;
-    return mayUnwind || isAtomic(frame, state) || target.mayReachApi();
+  /** Negative if the callee is not worth exploring. Without an address, it matters if it sleeps or throws. */
+  private allowanceFor(invocation: Invocation, target: FunctionRef, getsMapping: boolean): number {
+    const { frame, state } = invocation;
+    const { allowance, direct, indirect } = LIMITS.bystanders;
+    if (target.mayReachApi()) return allowance;
+    if (frame.semantics.hasExceptionsAndPromises && (getsMapping || state.live().length > 0))
+      return allowance;
+    const getsAddress = operandsOf(invocation)
+      .flatMap(possibleBases)
+      .some((base) => isStacked(state.mappingAt(base)?.kind ?? "vmap"));
+    if (getsAddress || isAtomic(frame, state)) return frame.entry.allowance - direct;
+    return getsMapping ? frame.entry.allowance - indirect : -1;
   }
 
   private applySummary(invocation: Invocation, projection: Projection, summary: Summary): Outcome[] {

@@ -4,7 +4,7 @@ import { assign, evaluate, storeAt } from "../effects/evaluate.js";
 import { leak, leave } from "../effects/exit.js";
 import { suspend } from "../effects/scheduling.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, Frame } from "../paths/frame.js";
+import { type Entry, Frame, isBystander } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
 import { BudgetExceeded, merge } from "../paths/merge.js";
 import { mappingsReachedBy } from "../paths/reach.js";
@@ -14,6 +14,7 @@ import {
   collectGarbage,
   dropDeadFacts,
   dropDeadVariables,
+  hasSampledPile,
   lostMappings,
 } from "../paths/tidy.js";
 import type { EngineOptions } from "../report.js";
@@ -28,14 +29,18 @@ export class Exploration {
   private readonly caller: Caller;
   /** The states that wait at each position of the block order. */
   private readonly waiting: (State[] | undefined)[] = [];
-  private readonly visits: number[] = [];
   private readonly loops = new Map<BlockId, LoopHead>();
   private readonly returned: State[] = [];
   private readonly thrown: State[] = [];
   private readonly guessed = new Set<BlockId>();
   private position = 0;
+  private steps = 0;
 
-  constructor(entry: Entry, options: EngineOptions, demand: Demand) {
+  constructor(
+    entry: Entry,
+    options: EngineOptions,
+    private readonly demand: Demand,
+  ) {
     this.frame = new Frame(entry, options);
     this.caller = new Caller(this.frame, demand);
   }
@@ -77,10 +82,7 @@ export class Exploration {
   /** The states to run a block with, from those that have arrived at it. */
   private gather(id: BlockId, arrivals: readonly State[]): readonly State[] {
     const { frame } = this;
-    const visits = (this.visits[id] = (this.visits[id] ?? 0) + arrivals.length);
-    if (visits > LIMITS.visitsPerBlock) {
-      throw new BudgetExceeded(`more than ${LIMITS.visitsPerBlock} paths through one point`);
-    }
+    this.spend(arrivals.length);
     if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
 
     const loop = this.loops.get(id) ?? new LoopHead(frame);
@@ -92,6 +94,14 @@ export class Exploration {
       dropDeadFacts(state);
     }
     return loop.admit(arrivals);
+  }
+
+  private spend(steps: number): void {
+    const { entry, graph } = this.frame;
+    const limit = LIMITS.steps.fixed + LIMITS.steps.perBlock * graph.order.length;
+    if ((this.steps += steps) > limit) throw new BudgetExceeded(`more than ${limit} steps on its paths`);
+    if (isBystander(entry) && !this.demand.grantBystander(steps))
+      throw new BudgetExceeded("too far from the API");
   }
 
   private merged(states: readonly State[]): readonly State[] {
@@ -206,7 +216,8 @@ export class Exploration {
   }
 
   private branch(block: Block, { condition, whenTrue, whenFalse, site }: Branch, state: State): void {
-    const value = evaluate(this.frame, state, condition);
+    const { frame } = this;
+    const value = evaluate(frame, state, condition);
     const ifTrue = assumeTruth(state.facts, value, true);
     const ifFalse =
       this.onReachingBound(block, condition, value, state) ?? assumeTruth(state.facts, value, false);
@@ -216,7 +227,9 @@ export class Exploration {
       this.goTo(outcome ? whenTrue : whenFalse, taken);
     };
     if (ifTrue) follow(ifFalse ? state.clone() : state, ifTrue, true);
-    if (ifFalse) follow(state, ifFalse, false);
+    if (ifFalse && !(ifTrue && frame.graph.isLoopTest(block) && hasSampledPile(frame, state, block))) {
+      follow(state, ifFalse, false);
+    }
   }
 
   /** A counting loop ends when its index reaches the bound, not somewhere past it: `i == n` then holds. */

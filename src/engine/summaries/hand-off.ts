@@ -30,15 +30,21 @@ export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumabl
 /** Explores a function as another context would run it, where every use of a local address is an escape. */
 export function* runElsewhere(
   invocation: Invocation,
-  activation: Omit<Activation, "context" | "isPrecise" | "isGeneral">,
+  activation: Omit<Activation, "context" | "isPrecise" | "allowance" | "isGeneral">,
 ): Resumable<void> {
   const { frame, state, trail, call } = invocation;
   const { captures, receiver, args } = activation;
   const given = [...captures, ...args, ...(receiver ? [receiver] : [])];
   frame.obstruct(state, trail, "shared", mappingsReachedBy(state, given));
 
-  const { isPrecise } = frame.entry;
-  const projection = new Projection(state, { ...activation, context: "other", isPrecise, isGeneral: false });
+  const { isPrecise, allowance } = frame.entry;
+  const projection = new Projection(state, {
+    ...activation,
+    context: "other",
+    isPrecise,
+    allowance,
+    isGeneral: false,
+  });
   const summary = yield projection.entry;
   if (!summary || summary.skipped) return frame.abandon(state, trail, mappingsReachedBy(state, given));
 

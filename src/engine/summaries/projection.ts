@@ -4,6 +4,7 @@
  */
 import { isStacked } from "../../api/effects.js";
 import type { IrFunction, VariableId } from "../../ir/ir.js";
+import { LIMITS } from "../limits.js";
 import type { Entry } from "../paths/frame.js";
 import { isGlobal } from "../paths/reach.js";
 import { Outliner } from "../paths/shape.js";
@@ -37,6 +38,7 @@ export interface Activation {
   readonly context: "same" | "other";
   readonly isInterrupt: boolean;
   readonly isPrecise: boolean;
+  readonly allowance: number;
   /** Pass no constants, so that more calls share the summary. */
   readonly isGeneral: boolean;
 }
@@ -55,7 +57,7 @@ export class Projection {
     private readonly caller: State,
     private readonly activation: Activation,
   ) {
-    const { fn, context, isInterrupt, isPrecise } = activation;
+    const { fn, context, isInterrupt, isPrecise, allowance } = activation;
     this.outliner = new Outliner(caller);
     const plainValues = this.bindVariables();
     this.passCells();
@@ -66,8 +68,24 @@ export class Projection {
       this.state.isSpeculative = caller.isSpeculative;
     }
     const { preemption, isSpeculative } = this.state;
-    const key = [identify(fn), isPrecise, isInterrupt, preemption.length, isSpeculative, ...this.description];
-    this.entry = { fn, key: key.join(" "), state: this.state, plainValues, isInterrupt, isPrecise };
+    const key = [
+      identify(fn),
+      allowance,
+      isPrecise,
+      isInterrupt,
+      preemption.length,
+      isSpeculative,
+      ...this.description,
+    ];
+    this.entry = {
+      fn,
+      key: key.join(" "),
+      state: this.state,
+      plainValues,
+      isInterrupt,
+      isPrecise,
+      allowance,
+    };
   }
 
   private bindVariables(): Map<VariableId, Term> {
@@ -172,7 +190,8 @@ export class Projection {
     const { fn, context } = this.activation;
     const origin = [{ fn, site: fn.site }] as const;
     const passed = this.caller.mappings.filter(
-      ({ base, release }) => this.inputs.has(base.key) || (context === "same" && !release),
+      ({ base, release, kind }) =>
+        this.inputs.has(base.key) || (!release && (context === "same" || kind === "kmap")),
     );
     this.state.mappings = passed.map((original): Mapping => {
       const { kind, isExcused, overtakenBy } = original;
@@ -207,6 +226,7 @@ export function plainEntry(fn: IrFunction, isPrecise: boolean): Entry {
     context: "same",
     isInterrupt: false,
     isPrecise,
+    allowance: LIMITS.bystanders.allowance,
     isGeneral: false,
   }).entry;
 }

@@ -1,6 +1,6 @@
 import type { IrFunction } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, isFault } from "../paths/frame.js";
+import { type Entry, isBystander, isFault } from "../paths/frame.js";
 import type { EngineOptions } from "../report.js";
 import { Exploration } from "./exploration.js";
 import { plainEntry } from "./projection.js";
@@ -11,10 +11,16 @@ export class Summaries implements Demand {
   private readonly known = new Map<string, Summary>();
   private readonly contexts = new Map<IrFunction, number>();
 
+  private bystanderSteps = 0;
+
   constructor(private readonly options: EngineOptions) {}
 
   isInHighDemand(fn: IrFunction): boolean {
     return (this.contexts.get(fn) ?? 0) > LIMITS.contextsPerFunction;
+  }
+
+  grantBystander(steps: number): boolean {
+    return (this.bystanderSteps += steps) <= LIMITS.bystanders.stepsPerCall;
   }
 
   /**
@@ -58,6 +64,7 @@ export class Summaries implements Demand {
         openKeys.delete(top.entry.key);
         count(depths, top.entry, -1);
       } else {
+        if (!isBystander(top.entry)) this.bystanderSteps = 0;
         answer = request(step.value);
       }
     }

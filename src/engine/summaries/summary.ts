@@ -22,4 +22,6 @@ export type Resumable<Result> = Generator<Entry, Result, Summary | undefined>;
 /** Says how much a function has been asked for. */
 export interface Demand {
   isInHighDemand(fn: Entry["fn"]): boolean;
+  /** Counts steps against what one call into code that cannot reach the API may take in all. */
+  grantBystander(steps: number): boolean;
 }

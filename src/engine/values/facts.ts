@@ -52,6 +52,8 @@ function rangeByStructure(term: Term, facts: Facts): Range {
       return POSITIVE;
     case "symbol":
       return term.role === "counter" ? NATURAL : ANY;
+    case "cell":
+      return term.index.key === 't"length"' ? NATURAL : ANY;
     case "sum":
       return baseOf(term) ? POSITIVE : rangeOfSum(term, facts);
     case "operation":
