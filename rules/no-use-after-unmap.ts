@@ -35,7 +35,7 @@ export const noUseAfterUnmap = defineFaultRule({
 function subjectOf({ mapping, trail }: Stale): string {
   const words = textOf(trail[0].site).split(/[^\w$#]+/);
   const isWritten = (mapping.name ?? "").split(/[^\w$#]+/).every((word) => !word || words.includes(word));
-  return isWritten ? addressName(mapping) : `an address from the mapping ${addressName(mapping)}`;
+  return isWritten ? addressName(mapping) : `an address derived from ${addressName(mapping)}`;
 }
 
 function unmapOf({ mapping: { release }, trail }: Stale): string {

@@ -1,8 +1,8 @@
 /** Notes that tell how a fault came about. */
-import type { Fault, MappingInfo, Trail } from "../../src/engine/report.js";
+import type { Decision, Fault, MappingInfo, Trail } from "../../src/engine/report.js";
 import type { Note } from "../rule.js";
-import { isDispose } from "./calls.js";
-import { addressName, calleeName, functionName, quote } from "./wording.js";
+import { isDispose, isSameSite } from "./calls.js";
+import { addressName, calleeName, functionName, lineName, quote } from "./wording.js";
 
 /** Notes that belong together: a line of the function, then the steps into its helpers. */
 export type Event = readonly Note[];
@@ -36,10 +36,7 @@ export function unmapped(mapping: MappingInfo): Event {
 /** `events` with the branches taken between them, and then the way down to the fault's `deed`. */
 export function history(fault: Fault, events: readonly Event[], deed: string): Note[] {
   const notes: Note[] = [];
-  const branches = fault.decisions.map(({ site, outcome }) => ({
-    site,
-    message: `when ${quote(site)} is ${outcome}`,
-  }));
+  const branches = fault.decisions.map((decision) => branchNote(decision, fault.decisions));
   for (const event of events) {
     const at = event[0]?.site;
     while (at && branches[0]?.site.file.path === at.file.path && branches[0].site.end <= at.start) {
@@ -48,6 +45,14 @@ export function history(fault: Fault, events: readonly Event[], deed: string): N
     notes.push(...event);
   }
   return withoutRepeats([...notes, ...branches, ...stepsInside(fault.trail, deed)]);
+}
+
+/** Quotes the condition only where "this" would leave the reader to choose among several on a line. */
+function branchNote({ site, outcome }: Decision, all: readonly Decision[]): Note {
+  const sharesLine = all.some(
+    (other) => !isSameSite(other.site, site) && lineName(other.site, site) === lineName(site, site),
+  );
+  return { site, message: `when ${sharesLine ? quote(site) : "this"} is ${outcome}` };
 }
 
 /** A loop passes the same line many times. */
