@@ -1,9 +1,11 @@
 /** Sorts what the rounds have found by file, and adds what could not be analysed. */
+import type { Fault, FunctionReport } from "../../engine/report.js";
 import type { Definition, Unit } from "../../frontends/c/program/unit.js";
 import { patternOf } from "../../frontends/c/program/users.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
 import { lineAt } from "../../frontends/c/syntax/parse-function.js";
 import { namesIn } from "../../frontends/c/syntax/tokens.js";
+import type { IrFunction } from "../../ir/ir.js";
 import { InputError } from "../../ir/source.js";
 import type { FileAnalysis } from "../language.js";
 import type { Outcome } from "./rounds.js";
@@ -34,13 +36,24 @@ export function analysisOf(
   outcomes: ReadonlyMap<Definition, Outcome>,
   mappingCalls: ReadonlySet<string>,
 ): FileAnalysis {
-  const reports: FileAnalysis["reports"][number][] = [];
+  const reports: FunctionReport[] = [];
   const unparsed = [...strayCode(unit, mappingCalls)];
+  // Callers that show up the same mistake in a helper may have been analysed by different engines.
+  const seen = new Map<string, IrFunction>();
+  const isFirstToReport = (fn: IrFunction, { kind, trail: [{ site }] }: Fault): boolean => {
+    const key = `${kind} ${site.start} ${site.end}`;
+    if (!seen.has(key)) seen.set(key, fn);
+    return seen.get(key) === fn;
+  };
   for (const definition of unit.definitions) {
     const outcome = outcomes.get(definition);
     const { name, site } = definition;
     if (outcome instanceof UnsupportedCode) unparsed.push({ name, site, reason: outcome.message });
-    else if (outcome) reports.push(outcome);
+    else if (outcome)
+      reports.push({
+        ...outcome,
+        faults: outcome.faults.filter((fault) => isFirstToReport(outcome.fn, fault)),
+      });
   }
   return { source: unit.source, reports, unparsed, dependencies: () => dependenciesOf(unit) };
 }

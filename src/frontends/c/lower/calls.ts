@@ -1,5 +1,6 @@
 import { UNKNOWN, variable } from "../../../ir/builder.js";
 import type { Callee, Expression } from "../../../ir/ir.js";
+import { isDeclaringMacro } from "../syntax/annotations.js";
 import { child, type Node, operatorOf, withoutParentheses } from "../syntax/node.js";
 import { binary } from "./arithmetic.js";
 import type { Context } from "./context.js";
@@ -13,7 +14,6 @@ export type Use = "nothing" | "value" | "pointer" | "condition";
 const NEVER_RETURN = new Set(
   "BUG panic unreachable __builtin_unreachable __builtin_trap BUILD_BUG".split(" "),
 );
-const DECLARING_MACRO = /^(?:DECLARE_|DEFINE_|H?LIST_HEAD$)|_ON_?STACK$/;
 
 /** The lock classes of `guard()` and `scoped_guard()` that sleep, with the call that each makes. */
 const SLEEPING_GUARDS = new Map([
@@ -54,7 +54,7 @@ function lowerIntrinsic(
     case "max":
       return second && binary(name, lowerValue(context, first), lowerValue(context, second));
     default:
-      if (!DECLARING_MACRO.test(name) || first.type !== "identifier") return undefined;
+      if (!isDeclaringMacro(name) || first.type !== "identifier") return undefined;
       declare(context, first, { kind: "record", name: "" });
       return UNKNOWN;
   }

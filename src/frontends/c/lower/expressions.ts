@@ -16,7 +16,7 @@ import { lowerInitialiserList } from "./declarations.js";
 import { addressOf, locate, read, write } from "./locations.js";
 import { lowerBlockValue } from "./statements.js";
 import { lowerSizeof, typeOf } from "./type-of.js";
-import { type CType, isBoolean, isPointer, sizeOf } from "./types.js";
+import { bytesOf, type CType, isBoolean, isPointer, sizeOf } from "./types.js";
 
 interface Operand {
   readonly value: Expression;
@@ -84,6 +84,14 @@ function lowerChoice(context: Context, node: Node, mayAlias: boolean): Expressio
   );
 }
 
+function lowerMember(context: Context, node: Node, mayAlias: boolean): Expression {
+  const type = typeOf(context, node);
+  const location = locate(context, node);
+  // An array that can hold addresses is loaded like a pointer, as it is where its type is out of reach.
+  if (type?.kind === "array" && bytesOf(type.target) && !isPointer(type.target)) return addressOf(location);
+  return read(location, mayAlias && type?.kind !== "pointer");
+}
+
 /** The value of `node` once it is converted to `type`, as by an assignment. */
 export function lowerConverted(
   context: Context,
@@ -144,7 +152,7 @@ export function lowerValue(context: Context, expression: Node, mayAlias = false)
     case "subscript_expression":
       return read(locate(context, node), mayAlias);
     case "field_expression":
-      return read(locate(context, node), mayAlias && typeOf(context, node)?.kind !== "pointer");
+      return lowerMember(context, node, mayAlias);
     case "pointer_expression":
       if (operatorOf(node) === "&") return addressOf(locate(context, child(node, "argument")));
       return read(locate(context, node));

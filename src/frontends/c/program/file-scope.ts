@@ -10,7 +10,7 @@ import { API_CONSTANTS } from "../../../api/constants.js";
 import type { Linker } from "./linker.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-import { primitive, type Vocabulary } from "./vocabulary.js";
+import { primitive, sleepsOrDefers, type Vocabulary } from "./vocabulary.js";
 
 export interface ProgramParts {
   readonly sources: Sources;
@@ -115,6 +115,17 @@ export class FileScope implements Surroundings, MacroSource {
     return this.use(this.program.linker.resolve(name, this.unit));
   }
 
+  /** Following calls into other subsystems would take in compressors, ciphers and in the end the whole kernel. */
+  private isWorthEntering(callee: Definition): boolean {
+    const { linker, sources } = this.program;
+    return (
+      !callee.isExported ||
+      linker.isReaching(callee) ||
+      sources.layout.isSameSubsystem(callee.unit.path, this.unit.path) ||
+      [...callee.names.keys()].some(sleepsOrDefers)
+    );
+  }
+
   private referTo(name: string): FunctionRef {
     return {
       kind: "function",
@@ -122,7 +133,7 @@ export class FileScope implements Surroundings, MacroSource {
       mayReachApi: () => this.program.linker.resolveReaching(name, this.unit) !== undefined,
       body: () => {
         const definition = this.resolve(name);
-        return definition && this.program.bodyOf(definition);
+        return definition && this.isWorthEntering(definition) ? this.program.bodyOf(definition) : undefined;
       },
     };
   }

@@ -44,9 +44,13 @@ export class Layout {
 
   /** The `x86` of `arch/x86/mm/init.c`. */
   architectureOf(path: string): string | undefined {
-    const folder = this.sharedFolderOf(path);
-    const [top, name] = folder ? path.slice(folder.length - "include".length).split(sep) : [];
+    const [top, name] = this.foldersInTree(path);
     return top === "arch" ? name : undefined;
+  }
+
+  /** Whether two files are both in `mm`, say, or both below `fs/btrfs`. Outside a tree, all files are. */
+  isSameSubsystem(first: string, second: string): boolean {
+    return this.foldersInTree(first).join() === this.foldersInTree(second).join();
   }
 
   includesOf(path: string): Includes {
@@ -69,6 +73,17 @@ export class Layout {
     let exists = this.existing.get(path);
     if (exists === undefined) this.existing.set(path, (exists = this.host.isFile(path)));
     return exists;
+  }
+
+  /** The first two folders on the way from the root of the tree. */
+  private foldersInTree(path: string): string[] {
+    const folder = this.sharedFolderOf(path);
+    return folder
+      ? path
+          .slice(folder.length - "include".length)
+          .split(sep, 3)
+          .slice(0, -1)
+      : [];
   }
 
   private findIncludes(path: string): Includes {

@@ -1,4 +1,4 @@
-/** The kernel's attribute macros. The grammar takes them for types or names. */
+/** The kernel's macros for attributes and declarations. The grammar takes them for types or names. */
 
 const PLAIN = new Set(
   `__user __kernel __iomem __percpu __rcu __force __bitwise __nocast __safe __private __maybe_unused
@@ -20,4 +20,9 @@ export function isPlainAnnotation(name: string): boolean {
 
 export function isAnnotationWithArguments(name: string): boolean {
   return WITH_ARGUMENTS.has(name);
+}
+
+/** Macros such as `DEFINE_WAIT(name)`, which declare their first argument. */
+export function isDeclaringMacro(name: string): boolean {
+  return /^(?:DECLARE_|DEFINE_|H?LIST_HEAD$)|_ON_?STACK$/.test(name);
 }

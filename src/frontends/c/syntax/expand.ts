@@ -10,7 +10,7 @@ export interface MacroSource {
 }
 
 /** Macros that use one another can double the tree at each step. */
-const MAX_ADDED_NODES = 200_000;
+const MAX_NODES = 200_000;
 const NAME_TYPES = new Set(["identifier", "type_identifier", "field_identifier", "statement_identifier"]);
 const TEXT_TYPES = new Set(["type_descriptor", "type_identifier"]);
 
@@ -19,7 +19,7 @@ interface CopiedNode extends Node {
 }
 
 class Expander {
-  private addedNodes = 0;
+  private nodes = 0;
   /** The macros that each node came out of. None of them is expanded in it again. */
   private readonly origins = new Map<Node, readonly string[]>();
 
@@ -30,6 +30,9 @@ class Expander {
 
   expand(original: Node, depth: number): Node {
     if (depth > MAX_SYNTAX_DEPTH) throw tooDeep();
+    if (++this.nodes > MAX_NODES) {
+      throw new UnsupportedCode(`it expands to more than the limit of ${MAX_NODES} nodes`);
+    }
     const replacement = this.replacementOf(original);
     if (replacement) return this.expand(replacement, depth + 1);
     if (original.children.length === 0) return original;
@@ -78,9 +81,6 @@ class Expander {
     const rest = given?.slice(parameters.length) ?? [];
     const substitute = (node: Node, depth: number): Node[] => {
       if (depth > MAX_SYNTAX_DEPTH) throw tooDeep();
-      if (++this.addedNodes > MAX_ADDED_NODES) {
-        throw new UnsupportedCode(`its macros expand to more than the limit of ${MAX_ADDED_NODES} nodes`);
-      }
       if (node.text === "__VA_ARGS__" && node.type === "identifier") return rest;
       const argument = NAME_TYPES.has(node.type) ? bound.get(node.text) : undefined;
       if (argument) return [this.moved(argument, node.field)];

@@ -2,7 +2,7 @@
  * Respells the kernel's dialect as C that the grammar reads, and reads in only one way. Nothing moves, so
  * each node of the tree still covers what the user wrote.
  */
-import { isAnnotationWithArguments, isPlainAnnotation } from "./annotations.js";
+import { isAnnotationWithArguments, isDeclaringMacro, isPlainAnnotation } from "./annotations.js";
 import { isStatementBoundary } from "./conditionals.js";
 import { endOf, matchBrackets, type Token, withoutComments } from "./tokens.js";
 import { isTypeName } from "./type-names.js";
@@ -56,9 +56,10 @@ class Normaliser {
   }
 
   /** Writes `text` over the tokens from `first` to `last`, pads it, and gives `last`. */
-  private replace(first: number, last: number, text: string, padding: string): number {
+  private replace(first: number, last: number, text: string, padding: string, ending = ""): number {
     const [from, to] = [this.tokens[first], this.tokens[last]];
-    if (from && to) this.spellings.set(from, text.padEnd(endOf(to) - from.start, padding));
+    if (from && to)
+      this.spellings.set(from, text.padEnd(endOf(to) - from.start - ending.length, padding) + ending);
     return last;
   }
 
@@ -67,7 +68,8 @@ class Normaliser {
     const token = this.tokens[at];
     if (!token || this.spellings.has(token)) return at;
     if (token.kind === "name") return this.visitName(at, token.text);
-    if (token.kind === "string") return this.visitString(at);
+    // A string that is never closed stays, and is a syntax error.
+    if (token.kind === "string") return /."$/s.test(token.text) ? this.joinStrings(at, at) : at;
     if (token.text === "(") this.settleCast(at);
     // A range of cases; the lowering sees the dots in the text.
     if (token.text === "..." && this.textAt(at - 1) !== ",") this.replace(at, at, "|", " ");
@@ -76,6 +78,9 @@ class Normaliser {
 
   private visitName(at: number, name: string): number {
     if (isPlainAnnotation(name)) return this.replace(at, at, "", " ");
+    if (name === "static" && isDeclaringMacro(this.textAt(at + 1))) return this.replace(at, at, "", " ");
+    if (name === "__stringify" && this.closing(at + 1) >= 0)
+      return this.joinStrings(at, this.closing(at + 1));
     if (OPAQUE.test(name)) {
       let open = at + 1;
       while (ASM_QUALIFIER.test(this.textAt(open))) open++;
@@ -86,6 +91,9 @@ class Normaliser {
     if (close < 0 || KEYWORDS.has(name) || at <= 1) return at;
     if (isAnnotationWithArguments(name)) return this.replace(at, close, "", " ");
     this.hideTypeArguments(at + 1, close);
+    if (isDeclaringMacro(name) && this.textAt(close + 1) === "=" && this.textAt(close + 2) === "{") {
+      this.replace(close + 1, this.partners[close + 2] ?? -1, "", " ");
+    }
     if (this.isLoopMacro(at, close)) {
       if (close === at + 2) return this.replace(at, close, "while(_)", " ");
       this.replace(at, at, "while", " ");
@@ -115,26 +123,23 @@ class Normaliser {
         continue;
       }
       const isType = TYPE_START.test(this.textAt(first)) || this.textAt(at - 1) === "*";
-      const isOperator = at === first + 1 && this.tokens[first]?.kind === "punctuation";
+      const isOperator = at <= first + 2 && /^[=<>]$/.test(this.textAt(at - 1));
       if (at > first && (isType || isOperator)) this.replace(first, at - 1, "", "_");
       first = at + 1;
     }
   }
 
   /** Joins a string with the strings and macros beside it: `KERN_ERR "line " __stringify(n) "\n"`. */
-  private visitString(at: number): number {
+  private joinStrings(from: number, to: number): number {
     const isMacro = (position: number): boolean =>
       this.tokens[position]?.kind === "name" && !KEYWORDS.has(this.textAt(position));
-    let first = at;
+    let first = from;
     while (isMacro(first - 1)) first--;
-    let last = at;
+    let last = to;
     while (this.tokens[last + 1]?.kind === "string" || isMacro(last + 1)) {
       last = isMacro(last + 1) ? Math.max(last + 1, this.closing(last + 2)) : last + 1;
     }
-    const [from, to] = [this.tokens[first], this.tokens[last]];
-    // A string that is never closed stays, and is a syntax error.
-    if (!from || !to || !/."$/s.test(this.textAt(at))) return at;
-    return this.replace(first, last, `"${" ".repeat(endOf(to) - from.start - 2)}"`, " ");
+    return this.replace(first, last, '"', " ", '"');
   }
 
   /** The grammar has no table of types, and would guess at `(name) & x`. */
