@@ -1,7 +1,7 @@
-import { isSameSite } from "./shared/calls.js";
+import { effectOf, isSameSite } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
-import { plural, quote } from "./shared/wording.js";
+import { lastStep, plural, quote } from "./shared/wording.js";
 
 type Nesting = FaultOf<"nesting">;
 
@@ -28,7 +28,7 @@ export const maxNesting = defineFaultRule({
     const { site } = fault.trail[0];
     // Fifteen notes would bury the rest, so only the two ends of the stack get one.
     const [oldest, ...others] = fault.live.filter(({ origin }) => !isSameSite(origin[0].site, site));
-    const newest = others.at(-1);
+    const newest = others.findLast(({ origin }) => origin[0].call !== oldest?.origin[0].call);
     const events = [oldest ? mapped(oldest, "first") : [], newest ? mapped(newest, "last") : []];
     return {
       message: `${quote(site)} ${excessOf(fault, Number(options.max))}`,
@@ -41,9 +41,12 @@ export const maxNesting = defineFaultRule({
   },
 });
 
-function excessOf({ how, live }: Nesting, max: number): string {
+function excessOf({ how, live, trail }: Nesting, max: number): string {
   const limit = `the limit of ${max}`;
-  if (how === "depth")
-    return `maps on top of ${plural(live.length, "live local mapping")}, which goes over ${limit}`;
+  if (how === "depth") {
+    const slots = effectOf(lastStep(trail).call, "page-helper")?.slots ?? 1;
+    const pages = slots > 1 ? ` ${slots} pages` : "";
+    return `maps${pages} on top of ${plural(live.length, "live local mapping")}, which goes over ${limit}`;
+  }
   return `adds a live local mapping on each ${how === "loop" ? "pass of the loop" : "level of the recursion"}, and can go over ${limit}`;
 }

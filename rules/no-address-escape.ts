@@ -30,7 +30,7 @@ function escapeOf({ how, handOff, trail }: Escape): string {
     case "global":
       return `is stored in ${isC(trail[0].site) ? "global" : "module-level"} state${inHelper(trail)}`;
     case "hand-off":
-      return `${calleeName(lastStep(trail))} hands it to another${inHelper(trail)}`;
+      return `${calleeName(trail[0])} hands it to another${trail[1] ? `, through ${calleeName(lastStep(trail))}` : ""}`;
     case "closure": {
       const from = handOff ? ` from ${lineName(handOff, trail[0].site)}` : "";
       return `is used by a callback${from} that runs in another`;

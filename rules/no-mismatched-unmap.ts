@@ -47,6 +47,7 @@ function messageFor({ how, mapping, offset, trail }: Mismatch): string {
   const line = lineName(mapping.origin[0].site, trail[0].site);
   switch (how) {
     case "wrong-function":
+      if (!mapping.name && !mapping.origin[1]) return `${address} on ${line} is unmapped with ${unmap}`;
       return `${address} was mapped with ${calleeName(lastStep(mapping.origin))} on ${line}, but is unmapped with ${unmap}`;
     case "page-for-address":
       return `${unmap} takes an address, but ${given} is the page that was mapped on ${line}`;
@@ -81,7 +82,8 @@ function helpFor({ how, mapping, trail }: Mismatch): string {
   const where = trail[1] ? ` on ${lineName(site, here)}` : "";
   if (how === "off-page")
     return `keep the address that the map call gave in a variable of its own, and unmap that${where}`;
-  const right = trail[1] ? undefined : unmapCall(mapping);
+  // The names at the map call mean nothing in another function.
+  const right = lastStep(trail).fn === mapping.origin[0].fn ? unmapCall(mapping) : undefined;
   const takesMore = (call?.arguments.length ?? 1) > 1 && how !== "wrong-function";
   if (right && !takesMore) return `call ${quoteCall(right)} instead`;
   const operand = mapping.kind === "kmap" ? "the page that was mapped" : "the address that the map call gave";

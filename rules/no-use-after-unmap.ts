@@ -2,14 +2,14 @@ import { textOf } from "../src/ir/source.js";
 import { isDispose, isSameSite } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped, unmapped } from "./shared/notes.js";
-import { addressName, functionName, inHelper, lineName } from "./shared/wording.js";
+import { addressName, functionName, inHelper, isNamedIn, lineName, quote } from "./shared/wording.js";
 
 type Stale = FaultOf<"stale">;
 
 const WORDS = {
-  use: { verb: "used", deed: "uses it" },
-  return: { verb: "returned", deed: "returns it" },
-  unmap: { verb: "unmapped again", deed: "unmaps it again" },
+  use: { passive: "used", active: "uses", deed: "uses it" },
+  return: { passive: "returned", active: "returns", deed: "returns it" },
+  unmap: { passive: "unmapped again", active: "unmaps", deed: "unmaps it again" },
 };
 
 export const noUseAfterUnmap = defineFaultRule({
@@ -19,7 +19,7 @@ export const noUseAfterUnmap = defineFaultRule({
   explain(fault) {
     const { mapping, how, trail } = fault;
     return {
-      message: `${subjectOf(fault)} is ${WORDS[how].verb}${inHelper(trail)} after ${unmapOf(fault)}`,
+      message: `${deedOf(fault)}${inHelper(trail)} after ${unmapOf(fault)}`,
       label: "the page is no longer mapped here",
       notes: history(fault, [mapped(mapping), unmapped(mapping)], WORDS[how].deed),
       reason:
@@ -32,10 +32,11 @@ export const noUseAfterUnmap = defineFaultRule({
 });
 
 /** The code may reach the page through another variable than the one that the map call filled. */
-function subjectOf({ mapping, trail }: Stale): string {
-  const words = textOf(trail[0].site).split(/[^\w$#]+/);
-  const isWritten = (mapping.name ?? "").split(/[^\w$#]+/).every((word) => !word || words.includes(word));
-  return isWritten ? addressName(mapping) : `an address derived from ${addressName(mapping)}`;
+function deedOf({ mapping, how, trail: [{ site }] }: Stale): string {
+  const { passive, active } = WORDS[how];
+  return isNamedIn(textOf(site), mapping)
+    ? `${addressName(mapping)} is ${passive}`
+    : `${quote(site)} ${active} an address derived from ${addressName(mapping)}`;
 }
 
 function unmapOf({ mapping: { release }, trail }: Stale): string {

@@ -73,7 +73,8 @@ function messageFor({ mapping, how, exit, trail: [{ fn, site }] }: Leak): string
   return `${address} is still mapped when ${functionName(fn)} ${fn.kind === "module" ? "ends" : "returns"} on ${line}`;
 }
 
-function helpFor(fault: Leak, { report }: FaultContext): string {
+function helpFor(fault: Leak, context: FaultContext): string {
+  const { report } = context;
   const { mapping, exit, decisions } = fault;
   const { site } = fault.trail[0];
   if (!mapping.name && mapping.kind !== "kmap") {
@@ -83,12 +84,11 @@ function helpFor(fault: Leak, { report }: FaultContext): string {
   const advice = unmapAdvice(mapping);
   if (!exit)
     return `${advice} ${mapping.name ? `before ${addressName(mapping)} gets its next value` : "after its last use"}`;
-  if (!isC(site)) {
-    const orUsing =
-      isMappedByApi(mapping) && mapping.name ? `, or declare ${addressName(mapping)} with \`using\`` : "";
-    return `${advice} in a \`finally\` block${orUsing}`;
-  }
   const pairing = pairingOf(mapping, report.fn);
+  if (!isC(site)) {
+    const [byScope] = pairing ? scopeSuggestion(mapping, pairing, context) : [];
+    return `${advice} in a \`finally\` block${byScope ? `, or ${byScope.message}` : ""}`;
+  }
   const branch = decisions.findLast(
     (decision) => encloses(report.fn.site, decision.site) && decision.site.start > site.start,
   );
@@ -123,22 +123,26 @@ function leakingExits({ exit }: Leak, pairing: Pairing, report: FunctionReport):
   return report.affectsCaller || effectOf(pairing.map, "map")?.mayFail ? [exit] : exits;
 }
 
-function suggest(fault: Leak, { report, rewriter }: FaultContext): Suggestion[] {
+function suggest(fault: Leak, context: FaultContext): Suggestion[] {
+  const { report, rewriter } = context;
   const pairing = pairingOf(fault.mapping, report.fn);
   if (!pairing) return [];
-  const { map, unmap, unmaps } = pairing;
+  const { map, unmap } = pairing;
   const exits = leakingExits(fault, pairing, report);
   const where = exits.length === 1 && exits[0] ? lineName(exits[0], map.site) : "each way out that lacks it";
   const additions = exits.map((exit): Change => ({ kind: "insert-at-exit", exit, call: unmap }));
-  const byScope: Change = { kind: "unmap-by-scope", map: map.site, unmaps: unmaps.map(({ site }) => site) };
   return [
     ...suggestion(`add ${quoteCall(unmap)} before ${where}`, rewriter, additions),
-    ...suggestion(
-      `declare ${addressName(fault.mapping)} with \`using\``,
-      rewriter,
-      fitsScope(pairing, report) ? [byScope] : [],
-    ),
+    ...scopeSuggestion(fault.mapping, pairing, context),
   ];
+}
+
+function scopeSuggestion(mapping: MappingInfo, pairing: Pairing, context: FaultContext): Suggestion[] {
+  if (!fitsScope(pairing, context.report)) return [];
+  const unmaps = pairing.unmaps.map(({ site }) => site);
+  return suggestion(`declare ${addressName(mapping)} with \`using\``, context.rewriter, [
+    { kind: "unmap-by-scope", map: pairing.map.site, unmaps },
+  ]);
 }
 
 /** Whether the end of the scope would be the only unmap, and in the right order. */

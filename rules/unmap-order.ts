@@ -1,5 +1,5 @@
 import { isStacked } from "../src/api/effects.js";
-import type { Trail } from "../src/engine/report.js";
+import type { MappingInfo, Trail } from "../src/engine/report.js";
 import type { Call, IrFunction } from "../src/ir/ir.js";
 import type { Rewriter } from "../src/ir/rewriter.js";
 import { type Site, textOf } from "../src/ir/source.js";
@@ -14,8 +14,17 @@ import {
   unmapArgument,
 } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
-import { history, mapped } from "./shared/notes.js";
-import { addressName, inHelper, lastStep, lineName, lineOf, quote } from "./shared/wording.js";
+import { type Event, history, mapped } from "./shared/notes.js";
+import {
+  addressName,
+  inHelper,
+  isNamedIn,
+  isPlace,
+  lastStep,
+  lineName,
+  lineOf,
+  quote,
+} from "./shared/wording.js";
 
 type OrderFault = FaultOf<"order">;
 
@@ -27,7 +36,9 @@ export const unmapOrder = defineFaultRule({
     const { mapping, later, trail } = fault;
     const { first, second } = namesOf(fault);
     const line = lineName(later.origin[0].site, trail[0].site);
-    const events = mapping ? [mapped(mapping, "first"), mapped(later, "on top of it")] : [mapped(later)];
+    const events = mapping
+      ? [mappedAs(first, mapping, "first"), mappedAs(second, later, "on top of it")]
+      : [mappedAs(second, later, "here")];
     return {
       message: `${first} is unmapped${inHelper(trail)} before ${second}, which was mapped after it on ${line}`,
       label: `${second} is still mapped here`,
@@ -40,11 +51,22 @@ export const unmapOrder = defineFaultRule({
   suggest,
 });
 
+/** The names at the two unmaps, which need not be those that the addresses first had. */
 function namesOf({ mapping, later, trail }: OrderFault): { first: string; second: string } {
-  const argument = unmapArgument(trail[0].call);
+  const given = unmapArgument(trail[0].call);
   const known = mapping ? addressName(mapping) : "the caller's address";
-  const first = argument && !mapping?.name ? quote(argument) : known;
-  return { first, second: first === addressName(later) ? "another address" : addressName(later) };
+  const first = given && (isPlace(given) || !mapping?.name) ? quote(given) : known;
+  const laterGiven = unmapArgument(later.release?.[0].call);
+  const names = [...(laterGiven && isPlace(laterGiven) ? [quote(laterGiven)] : []), addressName(later)];
+  return { first, second: names.find((name) => name !== first) ?? "another address" };
+}
+
+/** A name that a helper gave means nothing on the line that calls the helper. */
+function mappedAs(name: string, mapping: MappingInfo, how: string): Event {
+  const { file, start, end } = mapping.origin[0].site;
+  const upToCall = file.text.slice(file.text.lastIndexOf("\n", start) + 1, end);
+  const isHelpersName = mapping.origin.length > 1 && !isNamedIn(upToCall, mapping);
+  return mapped(mapping, how, isHelpersName ? name : undefined);
 }
 
 function helpFor(fault: OrderFault, rewriter: Rewriter): string {
@@ -67,9 +89,13 @@ function helpFor(fault: OrderFault, rewriter: Rewriter): string {
   const outcome = `so that ${second} is unmapped before ${first}`;
   const lines = [lineOf(here), lineOf(release.site)];
   if (lines[0] === lines[1]) return `swap the two unmaps, ${outcome}`;
-  return rewriter.rewrite([{ kind: "reorder", calls: [release.site, here] }])
+  const edits = rewriter.rewrite([{ kind: "reorder", calls: [release.site, here] }]);
+  if (!edits) return `move this unmap after ${lineName(release.site, here)}, ${outcome}`;
+  // An `if` on a line of its own must move with its unmap.
+  const areWholeLines = edits.every(({ start }) => lines.includes(lineOf({ ...here, start })));
+  return areWholeLines
     ? `swap lines ${lines.join(" and ")}, ${outcome}`
-    : `move this unmap after ${lineName(release.site, here)}, ${outcome}`;
+    : `swap the unmaps on lines ${lines.join(" and ")}, each with the \`if\` that guards it, ${outcome}`;
 }
 
 /** Both come from one map call, in a loop. */

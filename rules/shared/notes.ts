@@ -19,9 +19,10 @@ function subject(mapping: MappingInfo): string {
   return mapping.name ? addressName(mapping) : "the page";
 }
 
-export function mapped(mapping: MappingInfo, how = "here"): Event {
+/** `name` is what the function itself calls the address. Inside helpers it keeps their name for it. */
+export function mapped(mapping: MappingInfo, how = "here", name = subject(mapping)): Event {
   const { origin } = mapping;
-  const message = `${subject(mapping)} is mapped ${how}`;
+  const message = `${name} is mapped ${how}`;
   return [{ site: origin[0].site, message }, ...stepsInside(origin, `maps ${subject(mapping)}`)];
 }
 

@@ -55,6 +55,18 @@ export function addressName({ name, origin }: MappingInfo): string {
   return name ? quote(name) : `the address from ${quote(origin[0].site)}`;
 }
 
+/** Whether `site` is a variable, or a field or element of one, and so can stand for an address. */
+export function isPlace(site: Site): boolean {
+  return /^\*?[\p{ID_Continue}$]+(?:(?:\??\.|->)#?[\p{ID_Continue}$]+|\[[^\]]*\]|!)*$/u.test(textOf(site));
+}
+
+/** Whether every word of the mapping's name stands in `code`. */
+export function isNamedIn(code: string, { name = "" }: MappingInfo): boolean {
+  const wordsOf = (text: string): string[] => text.match(/[\p{ID_Continue}$#]+/gu) ?? [];
+  const words = wordsOf(code);
+  return wordsOf(name).every((word) => words.includes(word));
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -11,7 +11,7 @@ export interface Checked extends Case {
 }
 
 async function checkedCases(rule: string): Promise<Checked[]> {
-  const { valid, invalid }: RuleCases = (await import(`./${rule}.ts`)).cases;
+  const { valid, invalid }: RuleCases = (await import(/* @vite-ignore */ `./${rule}.ts`)).cases;
   const checked: Checked[] = [];
   for (const each of [...valid, ...invalid]) {
     const program = programOf(each);

@@ -87,6 +87,15 @@ export const cases: RuleCases = {
       },
     },
     {
+      name: "a helper picks the wrong field, and has no name for the page",
+      helpers: "const close = (view: { page: Page; base: Address }) => «kunmap(view.base as never)»;",
+      body: "close({ page: a, base: await kmap(a) });",
+      mended: {
+        helpers: "const close = (view: { page: Page; base: Address }) => kunmap(view.page);",
+        body: "close({ page: a, base: await kmap(a) });",
+      },
+    },
+    {
       name: "in a helper",
       helpers: "const finish = (addr: Address) => kunmap_atomic(addr);",
       body: "«finish(kmap_local_page(a))»;",

@@ -133,6 +133,20 @@ export const cases: RuleCases = {
       },
     },
     {
+      name: "the caller has other names than the helper that maps",
+      helpers: `
+        function open(from: Page, to: Page) {
+          const input = kmap_local_page(from);
+          const output = kmap_local_page(to);
+          return { input, output };
+        }`,
+      body: `
+        const pass = open(a, b);
+        «kunmap_local(pass.input)»;
+        kunmap_local(pass.output);`,
+      edits: 1,
+    },
+    {
       name: "guarded unmaps swap",
       language: "c",
       body: `

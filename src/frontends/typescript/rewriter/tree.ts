@@ -6,9 +6,16 @@ export function spanOf(node: TS.Node): Span {
   return { start: node.getStart(), end: node.end };
 }
 
-/** Whether `node` or anything in it passes `test`. */
+/** Whether `node` or anything in it passes `test`. No recursion: a chain of operators has any depth. */
 export function has(node: TS.Node, test: (node: TS.Node) => boolean): boolean {
-  return test(node) || ts.forEachChild(node, (child) => has(child, test)) === true;
+  const pending = [node];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (test(next)) return true;
+    const children: TS.Node[] = [];
+    ts.forEachChild(next, (child) => void children.push(child));
+    for (const child of children.reverse()) pending.push(child);
+  }
+  return false;
 }
 
 /** Parentheses, casts and `!`, which leave a value as it is. */
@@ -44,11 +51,13 @@ export class Tree {
   }
 
   /** The innermost node that covers `span`. */
-  nodeAt(span: Span, node: TS.Node = this.root): TS.Node {
-    const child = ts.forEachChild(node, (candidate) =>
-      span.end <= candidate.end && candidate.getStart() <= span.start ? candidate : undefined,
-    );
-    return child ? this.nodeAt(span, child) : node;
+  nodeAt(span: Span): TS.Node {
+    const covering = (node: TS.Node): TS.Node | undefined =>
+      span.end <= node.end && node.getStart() <= span.start ? node : undefined;
+    let found: TS.Node = this.root;
+    for (let inner: TS.Node | undefined = found; inner; inner = ts.forEachChild(found, covering))
+      found = inner;
+    return found;
   }
 
   callAt(span: Span): TS.CallExpression | undefined {
