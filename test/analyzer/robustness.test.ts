@@ -2,9 +2,10 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { extname, join } from "node:path";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { type Report, analyze } from "../../src/analyzer/index.js";
-import { IMPORT } from "../support/samples.js";
+import { Engine } from "../../src/engine/engine.js";
+import { IMPORT, LEAKING } from "../support/samples.js";
 import { ROOT, workspace } from "../support/workspace.js";
 
 const MUTANTS_PER_FILE = Number(process.env.MUTANTS_PER_FILE ?? 30);
@@ -52,6 +53,7 @@ describe.each([
     blocks: (depth) => `${"if (x) {".repeat(depth)}${"}".repeat(depth)}`,
     parentheses: (depth) => `x = ${"(".repeat(depth)}1${")".repeat(depth)};`,
     operators: (depth) => `x = ${"x + ".repeat(depth)}1;`,
+    conditions: (depth) => `if (${"x && ".repeat(depth)}1) x--;`,
     "else-if arms": (depth) => `${"if (x) x--; else ".repeat(depth)};`,
   };
   const analyse = (body: string) => analyze({ cwd: workspace({ [name]: `${opening}${body}\n}\n` }) });
@@ -65,5 +67,16 @@ describe.each([
     expect(crashesIn(report)).toEqual([]);
     const said = [...report.findings, ...report.skipped, ...report.errors];
     expect(JSON.stringify(said)).toMatch(/require-unmap|(nest|deep).*\d|\d.*(nest|deep)/);
+  });
+});
+
+test("a bug of ours costs one file, and the others are still checked", async () => {
+  const spy = vi.spyOn(Engine.prototype, "analyse").mockImplementationOnce(() => {
+    throw new TypeError("out of luck");
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect(await analyze({ cwd: workspace({ "a.ts": LEAKING, "b.ts": LEAKING }) })).toMatchObject({
+    errors: [{ file: "a.ts", message: "internal error: out of luck" }],
+    findings: [{ file: "b.ts", rule: "require-unmap" }],
   });
 });

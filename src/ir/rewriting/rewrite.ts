@@ -12,18 +12,24 @@ const ERROR_MAKERS = /\b(?:ERR_PTR|PTR_ERR|ERR_CAST|new\s+\w*Error)\s*\(/g;
 /** A call, a member, an element or a dereference. */
 const MEMORY_ACCESS = /[\w$)\]]\s*[(`]|[.[*`]|->|\b(?:await|yield)\b/;
 
-/** `loadSyntax` runs only when a rule first asks for something, which for most files is never. */
-export function createRewriter(file: SourceFile, loadSyntax: () => Syntax): Rewriter {
-  let loaded: Syntax | undefined;
-  const syntax = (): Syntax => (loaded ??= loadSyntax());
+/**
+ * `loadSyntax` runs only when a rule first asks for something, which for most files is never. It gives
+ * nothing for a file that cannot be edited.
+ */
+export function createRewriter(file: SourceFile, loadSyntax: () => Syntax | undefined): Rewriter {
+  let loaded: { syntax: Syntax | undefined } | undefined;
+  const load = (): Syntax | undefined => (loaded ??= { syntax: loadSyntax() }).syntax;
   return {
     file,
-    rewrite: (changes) => new Rewrite(file, syntax(), changes).edits(),
+    rewrite(changes) {
+      const syntax = load();
+      return syntax && new Rewrite(file, syntax, changes).edits();
+    },
     offsetOf(pointer, map) {
-      const statement = syntax().statementOf(map);
+      const statement = load()?.statementOf(map);
       if (!statement?.holder || statement.computes) return undefined;
       if (mayChange(statement.holder, file.text.slice(statement.end, pointer.start))) return undefined;
-      return syntax().offsetFrom(statement.holder, pointer);
+      return load()?.offsetFrom(statement.holder, pointer);
     },
   };
 }

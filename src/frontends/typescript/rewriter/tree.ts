@@ -18,6 +18,16 @@ export function has(node: TS.Node, test: (node: TS.Node) => boolean): boolean {
   return false;
 }
 
+export function depthOf(root: TS.Node): number {
+  let depth = 0;
+  for (let level = [root]; level.length > 0; depth++) {
+    const below: TS.Node[] = [];
+    for (const node of level) ts.forEachChild(node, (child) => void below.push(child));
+    level = below;
+  }
+  return depth;
+}
+
 /** Parentheses, casts and `!`, which leave a value as it is. */
 function isWrapper(node: TS.Node): node is TS.Expression & { readonly expression: TS.Expression } {
   return (
