@@ -42,6 +42,12 @@ test.each([
   expect(lint(cwd, name)).toMatchObject(report.findings.map(asLintMessage));
 });
 
+test.each([[[]], [["a.c"]]])("a bare CR ends a C comment or directive, with the paths %j", async (paths) => {
+  const text = `// SPDX-License-Identifier: GPL-2.0\n#include <linux/highmem.h>\n${MISORDERED_C}`;
+  const cwd = workspace({ "a.c": text.replaceAll("\n", "\r") });
+  expect(places(await analyze({ cwd, paths }))).toEqual(["a.c:7 unmap-order"]);
+});
+
 test("a header is checked as C", async () => {
   const cwd = workspace({ "a.h": `static inline ${MISORDERED_C}` });
   expect(places(await analyze({ cwd }))).toEqual(["a.h:5 unmap-order"]);
