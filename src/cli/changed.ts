@@ -28,11 +28,20 @@ function repositoryOf(path: string, cwd: string): string {
 }
 
 function changedIn(root: string, ref: string): string[] {
+  const list = (...args: string[]): string[] =>
+    git(root, args, `git ${args[0]} failed`)
+      .split("\0")
+      .flatMap((name) => (name ? [join(root, name)] : []));
+  const untracked = list("ls-files", "--others", "--exclude-standard", "-z");
+  // A pre-commit hook also runs for the first commit, when every file is new.
+  if (ref === "HEAD" && !hasCommit(root)) return [...list("ls-files", "-z"), ...untracked];
   const noBase = `"${ref}" is unknown to git or shares no history with HEAD; a shallow clone may lack it`;
   const base = git(root, ["merge-base", "--end-of-options", ref, "HEAD"], noBase).trim();
-  const edited = git(root, ["diff", "--name-only", "--no-renames", "-z", base, "--"], "git diff failed");
-  const added = git(root, ["ls-files", "--others", "--exclude-standard", "-z"], "git ls-files failed");
-  return `${edited}${added}`.split("\0").flatMap((name) => (name ? [join(root, name)] : []));
+  return [...list("diff", "--name-only", "--no-renames", "-z", base, "--"), ...untracked];
+}
+
+function hasCommit(root: string): boolean {
+  return spawnSync("git", ["rev-parse", "--quiet", "--verify", "HEAD"], { cwd: root }).status === 0;
 }
 
 function git(root: string, args: readonly string[], failure: string): string {

@@ -55,6 +55,14 @@ test("so are the callers of a changed helper, even through a link to the folder"
   ]);
 });
 
+test("before the first commit, every file has changed since HEAD", async () => {
+  const cwd = workspace({ "staged.ts": LEAKING, "untracked.c": MISORDERED_C });
+  git(cwd, ["init"]);
+  git(cwd, ["add", "staged.ts"]);
+  const { findings } = await jsonReport(cwd, ["--changed-since", "HEAD"]);
+  expect(findings.map(({ file }) => file)).toEqual(["staged.ts", "untracked.c"]);
+});
+
 test.each(["nowhere", "--all"])("the ref %s is an error", async (ref) => {
   const result = await kmapLint(branchFrom({ "a.ts": CLEAN }), [`--changed-since=${ref}`]);
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining(`"${ref}" is unknown to git`) });

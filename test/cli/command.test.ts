@@ -140,3 +140,11 @@ test.each([
   progress.clear();
   expect(written).toEqual(expected);
 });
+
+test("a run that checked nothing does not read as clean", async () => {
+  const { code, stdout } = await kmapLint(workspace(), ["gone.ts"]);
+  expect({ code, stdout }).toEqual({
+    code: 2,
+    stdout: "No file was checked.\n1 path could not be checked.\n",
+  });
+});

@@ -14,9 +14,13 @@ export function summaryOf({ diagnostics, skipped, errors, stats }: Outcome, hidd
     diagnostics.length === 0
       ? `No ${hiddenWarnings > 0 ? "errors" : "findings"}`
       : `${counted(errorCount, "error")} and ${counted(diagnostics.length - errorCount, "warning")}`;
+  // "No findings" would read as a clean result.
+  const wasNothingChecked = stats.files === 0 && diagnostics.length === 0;
   const lines = [
     ...rowsByRule(diagnostics),
-    `${found} in ${counted(stats.files, "file")} with ${counted(stats.mappings, "mapping")}.`,
+    wasNothingChecked
+      ? "No file was checked."
+      : `${found} in ${counted(stats.files, "file")} with ${counted(stats.mappings, "mapping")}.`,
     hiddenWarnings > 0 && `--quiet hides ${counted(hiddenWarnings, "warning")}.`,
     fixable > 0 && `--fix can fix ${counted(fixable, "finding")}.`,
     skipped.length > 0 && `${counted(skipped.length, "function")} could not be analysed.`,
