@@ -30,3 +30,9 @@ function configFor(preset: Preset): Linter.Config {
 plugin.configs = { recommended: configFor("recommended"), strict: configFor("strict") };
 
 export default plugin;
+
+/**
+ * What `require()` gives, in a CommonJS configuration. Compilers before 5.6 cannot read such a name.
+ * @internal
+ */
+export { plugin as "module.exports" };

@@ -74,6 +74,13 @@ describe.each(ESLINT_PACKAGES)("with %s", (eslint) => {
     expect(status).toBe(1);
   });
 
+  test("a CommonJS configuration can require it", () => {
+    const config = `const kmap = require("eslint-plugin-kmap");
+module.exports = [kmap.configs.recommended, { plugins: { kmap } }];`;
+    const { stdout } = node([ESLINT, "--config", "old.cjs", "src/copy.js"], { "old.cjs": config }, cwd);
+    expect(stdout).toContain("kmap/unmap-order");
+  });
+
   test("a typed configuration and a call of the analyzer compile", () => {
     const typed = `${ESLINT_CONFIG}import { type Report, analyze } from "eslint-plugin-kmap/analyzer";
 export const report: Report = await analyze({ rules: { "max-nesting": ["warn", { max: 4 }] } });
