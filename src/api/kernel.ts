@@ -143,14 +143,14 @@ const PER_CPU: Row[] = [
 
 const HARMLESS: Row[] = [
   [
-    `sg_page sg_next sg_is_last skb_frag_page skb_frag_size skb_frag_off skb_shinfo nth_page bvec_iter_page
-     virt_to_page vmalloc_to_page phys_to_page page_to_phys folio_pfn pfn_folio folio_pos folio_file_page
+    `sg_page sg_next sg_is_last skb_frag_page skb_frag_size skb_frag_off skb_shinfo bvec_iter_page
+     virt_to_page vmalloc_to_page phys_to_page page_to_phys folio_pfn pfn_folio folio_pos
      folio_page_idx page_offset offset_in_folio bh_offset is_vmalloc_addr is_highmem PageCompound
      le16_to_cpu le32_to_cpu le64_to_cpu be16_to_cpu be32_to_cpu be64_to_cpu cpu_to_le16 cpu_to_le32
      cpu_to_le64 cpu_to_be16 cpu_to_be32 cpu_to_be64 lower_32_bits upper_32_bits`,
     { kind: "pure" },
   ],
-  ["compound_head", { kind: "pure", samePage: true }],
+  ["compound_head folio_file_page nth_page", { kind: "pure", samePage: true }],
   [
     `printk pr_emerg pr_alert pr_crit pr_err pr_warn pr_notice pr_info pr_debug pr_cont pr_err_ratelimited
      pr_warn_ratelimited pr_warn_once dev_err dev_warn dev_info dev_dbg dev_vdbg netdev_err netdev_dbg

@@ -2,12 +2,16 @@
 export const LIMITS = {
   /** Past these two, the function is skipped. */
   shapesPerBlock: 600,
-  steps: { fixed: 10_000, perBlock: 60 },
-  /** Paths in one mapping state that the second, precise pass keeps apart. */
-  pathsPerShape: 16,
+  steps: { fixed: 3000, perBlock: 50, perBlockOfCallee: 8 },
+  /** Paths in one mapping state that each pass keeps apart. The next one runs only if a fault is left. */
+  widths: [1, 4, 16],
+  /** States after a call, above which they are merged at once. */
+  statesAfterCall: 8,
   /** Mapping states at a loop's head, beyond the nesting limit, before its arrays are given up on. */
-  shapesPerLoop: 40,
-  /** Live `kmap` or `vmap` mappings from one call, and unmapped addresses in one array. */
+  shapesPerLoop: 20,
+  /** Mapping states at a loop's head, after which unmapped addresses in fields are forgotten. */
+  shapesWithStaleFields: 3,
+  /** Live `kmap` mappings from one call, and unmapped addresses in one array. */
   pile: 16,
   /** A loop of unknown length that piles up mappings is left after at most this many, or at its bound. */
   samplePile: 3,
@@ -18,8 +22,10 @@ export const LIMITS = {
   cells: 128,
   /** Characters in a term's key. */
   termSize: 400,
-  /** Summaries of one function, after which callers' constants are no longer told apart. */
-  contextsPerFunction: 48,
+  /** For each path that a pass keeps apart, the summaries after which constants are no longer told apart. */
+  contexts: { perCall: 3, perFunction: 6 },
+  /** Blocks in a callee, above which the first pass tells it only those members that guard its mappings. */
+  smallFunction: 24,
   /**
    * How far C calls are followed into code that cannot reach the API. A call costs `direct` if it gets a
    * local address or may sleep under an atomic one, and `indirect` if it only gets near a mapping.

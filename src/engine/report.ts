@@ -146,8 +146,11 @@ export interface FunctionReport {
   readonly deprecated: readonly DeprecatedMapping[];
   /** How many direct map calls it has. */
   readonly mappings: number;
-  /** It hands over a mapping or a stale address, or unmaps its caller's: its callers need checking. */
-  readonly affectsCaller: boolean;
+  /**
+   * Why its callers need checking: it `keeps` a mapping in their structure or unmaps the one there,
+   * or else an address `passes` between them.
+   */
+  readonly affectsCaller?: "keeps" | "passes";
   /** Why it could not be analysed. */
   readonly skipped?: string;
 }

@@ -15,7 +15,7 @@ export type BlockId = number;
 /** `base.key` and `base[key]`; in C also `base->key`, and `*base` with key 0. */
 export interface Place {
   readonly base: Expression;
-  /** A `text` for a field. TypeScript arrays keep their size in the field `length`. */
+  /** A `text` for a field. Arrays keep their size in the field `length`. */
   readonly key: Expression;
   /** Bytes in one element, where the front end knows: it locates an access to a mapped page. */
   readonly size?: number;
@@ -122,6 +122,8 @@ export type Instruction =
   | { readonly kind: "assign"; readonly variable: VariableId; readonly value: Expression }
   /** `site` is the whole assignment. */
   | { readonly kind: "store"; readonly place: Place; readonly value: Expression; readonly site: Site }
+  /** Replaces every member of the C structure or array at `to`. With `from` 0, they become zero. */
+  | { readonly kind: "copy"; readonly to: Expression; readonly from: Expression; readonly site: Site }
   /** `await`, each step of `for await`, and `yield`. Only `await` passes its operand as `value`. */
   | {
       readonly kind: "await";
@@ -131,11 +133,8 @@ export type Instruction =
     }
   /** The `return` or `throw` under way, for a terminator that is reached through `finally` code. */
   | { readonly kind: "leave"; readonly site: Site }
-  /**
-   * Gives up on the mappings that `values` lead to, for a construct that the IR cannot express.
-   * Without `values`, gives up on all: the way into a `catch` that only unseen code can throw to.
-   */
-  | { readonly kind: "abandon"; readonly values?: readonly Expression[] };
+  /** Gives up on the mappings that `values` lead to, for a construct that the IR cannot express. */
+  | { readonly kind: "abandon"; readonly values: readonly Expression[] };
 
 export type Terminator =
   | { readonly kind: "jump"; readonly to: BlockId }

@@ -6,7 +6,7 @@ import type { Definition } from "../../frontends/c/program/unit.js";
 import type { UserSearch } from "../../frontends/c/program/users.js";
 import { implementsApi } from "../../frontends/c/program/vocabulary.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
-import { Wrappers } from "./wrappers.js";
+import { type Wrapper, Wrappers } from "./wrappers.js";
 
 export type Outcome = FunctionReport | UnsupportedCode;
 
@@ -28,18 +28,21 @@ export class Rounds {
   run(roots: readonly Definition[]): ReadonlyMap<Definition, Outcome> {
     let found = this.admit(roots);
     while (found.length > 0 || this.pending.size > 0) {
-      if (found.length === 0) found = this.takeReady().filter((definition) => this.affectsCaller(definition));
+      if (found.length === 0)
+        found = this.takeReady().flatMap((definition) => this.analyse(definition) ?? []);
       found = this.admit(this.wrappers.add(found));
     }
     return this.outcomes;
   }
 
-  private affectsCaller(definition: Definition): boolean {
+  /** Gives the function back if it turns out to be a wrapper. */
+  private analyse(definition: Definition): Wrapper | undefined {
     const body = this.program.lower(definition);
     const outcome =
       body instanceof UnsupportedCode ? body : (this.engine ??= new Engine(this.options)).analyse(body);
     this.outcomes.set(definition, outcome);
-    return !(outcome instanceof UnsupportedCode) && outcome.affectsCaller;
+    if (outcome instanceof UnsupportedCode || !outcome.affectsCaller) return undefined;
+    return { definition, keeps: outcome.affectsCaller === "keeps" };
   }
 
   /** Callees go first, which spares most callers a second analysis. A cycle goes as a whole. */
@@ -56,7 +59,7 @@ export class Rounds {
   }
 
   /** Queues the functions among `found`, and gives the macros, each of which is a wrapper. */
-  private admit(found: readonly Definition[]): Definition[] {
+  private admit(found: readonly Definition[]): Wrapper[] {
     const { program } = this;
     const admitted = found.filter((one) => !program.linker.isReaching(one) && !implementsApi(one.name));
     for (const definition of admitted) {
@@ -66,6 +69,6 @@ export class Rounds {
         if (this.outcomes.has(stale)) this.pending.add(stale);
       }
     }
-    return admitted.filter(({ macro }) => macro);
+    return admitted.filter(({ macro }) => macro).map((definition) => ({ definition, keeps: false }));
   }
 }

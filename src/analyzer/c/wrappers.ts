@@ -1,18 +1,46 @@
 /** Keeps the wrappers found so far, and decides which of their callers are worth analysing. */
+import { dirname } from "node:path";
 import type { Program } from "../../frontends/c/program/program.js";
 import type { Definition } from "../../frontends/c/program/unit.js";
 import { type UserSearch, uses } from "../../frontends/c/program/users.js";
 import { primitive } from "../../frontends/c/program/vocabulary.js";
 
+export interface Wrapper {
+  readonly definition: Definition;
+  /** It keeps a mapping in, or unmaps one from, a member of its caller's structure. */
+  readonly keeps: boolean;
+}
+
+/** How many more levels of callers a wrapper draws in: in its own folder, and in others. */
+interface Draw {
+  readonly near: number;
+  readonly far: number;
+}
+
 /**
- * How many more levels of callers a wrapper draws in. One that may map a page draws in all. The other
- * two kinds would otherwise lead up through the whole life cycle of each driver, and find nothing: a
- * caller that has a mapping to give them is drawn in by the wrapper that made it.
+ * One that gives its caller a mapped page draws in all. The others would lead up through the whole life
+ * cycle of each driver, and find nothing: a caller that has a mapping for them is drawn in by its maker.
  */
-const LEVELS = { mapsPage: Infinity, onlyUnmaps: 2, vmaps: 1 } as const;
+const DRAWS = {
+  mapsPage: { near: Infinity, far: Infinity },
+  /** A structure that keeps a mapping, such as an XDR stream, is passed on by whole subsystems. */
+  keepsPage: { near: 3, far: 1 },
+  onlyUnmaps: { near: 2, far: 1 },
+  vmaps: { near: 1, far: 1 },
+  nothing: { near: 0, far: 0 },
+} as const satisfies Record<string, Draw>;
+
+function ofKeeper(draw: Draw): Draw {
+  if (draw === DRAWS.onlyUnmaps || draw === DRAWS.vmaps) return { near: draw.near, far: 0 };
+  return { near: Math.min(draw.near, DRAWS.keepsPage.near), far: Math.min(draw.far, DRAWS.keepsPage.far) };
+}
+
+function larger(a: Draw, b: Draw): Draw {
+  return { near: Math.max(a.near, b.near), far: Math.max(a.far, b.far) };
+}
 
 export class Wrappers {
-  private readonly levels = new Map<Definition, number>();
+  private readonly draws = new Map<Definition, Draw>();
 
   constructor(
     private readonly program: Program,
@@ -20,13 +48,8 @@ export class Wrappers {
   ) {}
 
   /** Gives the users of those of `found` that are new. */
-  add(found: readonly Definition[]): Definition[] {
-    const added = found.filter((wrapper) => {
-      const levels = primitive(wrapper.name) ? 0 : this.levelsOf(wrapper);
-      if (levels <= (this.levels.get(wrapper) ?? 0)) return false;
-      this.levels.set(wrapper, levels);
-      return true;
-    });
+  add(found: readonly Wrapper[]): Definition[] {
+    const added = found.filter((wrapper) => this.raiseDraw(wrapper)).map(({ definition }) => definition);
     if (added.length === 0) return [];
     const names = new Set(added.map(({ name }) => name));
     const exported = added
@@ -34,32 +57,45 @@ export class Wrappers {
       .map(({ name }) => name);
     const units = added.map(({ unit }) => unit);
     return this.search(names, exported, units).filter((user) =>
-      [...user.names.keys()].some((name) => names.has(name) && this.levelsThrough(user, name) > 0),
+      [...user.names.keys()].some((name) => names.has(name) && this.drawThrough(user, name).near > 0),
     );
   }
 
-  private levelsOf(wrapper: Definition): number {
-    const through = [...wrapper.names.keys()].map(
-      (name) =>
-        // A macro is no level: its users hold its code.
-        Math.max(this.levelsOfApi(wrapper, name), this.levelsThrough(wrapper, name) - 1) +
-        (wrapper.macro ? 1 : 0),
-    );
-    return through.reduce((most, levels) => Math.max(most, levels), 0);
+  private drawOf(wrapper: Definition): Draw {
+    return this.draws.get(wrapper) ?? DRAWS.nothing;
   }
 
-  private levelsOfApi(user: Definition, name: string): number {
+  /** Says whether the wrapper now draws in more than it did. */
+  private raiseDraw({ definition, keeps }: Wrapper): boolean {
+    if (primitive(definition.name)) return false;
+    // A macro is no level: its users hold its code.
+    const cost = definition.macro ? 0 : 1;
+    const before = this.drawOf(definition);
+    let draw = before;
+    for (const name of definition.names.keys()) {
+      const { near, far } = this.drawThrough(definition, name);
+      for (const reason of [this.drawOfApi(definition, name), { near: near - cost, far: far - cost }]) {
+        draw = larger(draw, keeps ? ofKeeper(reason) : reason);
+      }
+    }
+    this.draws.set(definition, draw);
+    return draw.near > before.near || draw.far > before.far;
+  }
+
+  private drawOfApi(user: Definition, name: string): Draw {
     const { mappingCalls, standIns } = this.program.vocabulary;
     const effect =
       mappingCalls.has(name) && uses(user, name) && (primitive(name) ?? standIns.get(name))?.effect;
-    if (!effect) return 0;
-    if (effect.kind === "unmap") return effect.mapping === "vmap" ? 0 : LEVELS.onlyUnmaps;
-    return effect.kind === "map" && effect.mapping === "vmap" ? LEVELS.vmaps : LEVELS.mapsPage;
+    if (!effect) return DRAWS.nothing;
+    if (effect.kind === "unmap") return effect.mapping === "vmap" ? DRAWS.nothing : DRAWS.onlyUnmaps;
+    return effect.kind === "map" && effect.mapping === "vmap" ? DRAWS.vmaps : DRAWS.mapsPage;
   }
 
-  /** The levels of the wrapper that `user` means by `name`; 0 if it means none. */
-  private levelsThrough(user: Definition, name: string): number {
+  /** The draw on `user` of the wrapper that it means by `name`. */
+  private drawThrough(user: Definition, name: string): Draw {
     const meant = this.program.linker.resolveReaching(name, user.unit);
-    return meant && uses(user, name, meant.macro !== undefined) ? (this.levels.get(meant) ?? 0) : 0;
+    if (!meant || !uses(user, name, meant.macro !== undefined)) return DRAWS.nothing;
+    const draw = this.drawOf(meant);
+    return dirname(meant.unit.path) === dirname(user.unit.path) || draw.far > 0 ? draw : DRAWS.nothing;
   }
 }

@@ -9,10 +9,11 @@ import {
 import { LIMITS } from "../limits.js";
 import { someFact } from "../values/facts.js";
 import { add } from "../values/linear.js";
-import { derivedFrom, hasBit, offsetInPage } from "../values/operators.js";
+import { derivedFrom, hasBit, offsetInPage, possibleBases } from "../values/operators.js";
 import {
   type Term,
   NULL,
+  ZERO,
   atom,
   number,
   operandsIf,
@@ -22,6 +23,7 @@ import {
   unknown,
 } from "../values/term.js";
 import { access, overwrite } from "./access.js";
+import { fill } from "./aggregates.js";
 import type { Invocation, Outcome } from "./deed.js";
 import { checkSlots, map } from "./map.js";
 import { sleep } from "./scheduling.js";
@@ -104,8 +106,20 @@ function accessBytes(invocation: Invocation, { pointers, length, operation: kind
     forgetOutputs({ ...invocation, args: [destination] });
   }
   if (!frame.semantics.hasPointers) return unknown();
+  if (destination && isZeroingOfWhole(invocation, kind, destination)) fill(state, destination, ZERO);
   if (destination && (kind === "copy" || kind === "fill")) return destination;
   return call.mayAlias ? derivedFrom(operands) : unknown();
+}
+
+/** `memset(holder, 0, sizeof(*holder))`: the size of a structure is a name, as its layout is not known. */
+function isZeroingOfWhole(
+  { args: [, byte, size] }: Invocation,
+  kind: AccessEffect["operation"],
+  holder: Term,
+): boolean {
+  return (
+    kind === "fill" && byte?.key === ZERO.key && size?.kind === "named" && possibleBases(holder).length === 0
+  );
 }
 
 /** The old address may or may not be the new one, so it is neither stale nor good to unmap. */

@@ -14,6 +14,7 @@ import {
   atom,
   closure,
   identify,
+  isLiteral,
   number,
   object,
   reference,
@@ -96,7 +97,9 @@ function load(frame: Frame, state: State, place: Place, mayAlias: boolean): Term
     touchPage(frame, state, place, base, index);
     if (mayAlias && index.kind === "text") return derivedFrom([base]);
   }
-  return read(state, location);
+  const value = read(state, location);
+  // A member that is used as a pointer may be an array, which is not zero for being full of zeroes.
+  return value === location && !mayAlias && isLiteral(location.index) && state.isZeroed(base) ? ZERO : value;
 }
 
 /** A mapping is called after the first thing that its address is put in. */

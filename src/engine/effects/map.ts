@@ -1,10 +1,12 @@
 import { type MapEffect, isStacked } from "../../api/effects.js";
 import { LIMITS } from "../limits.js";
-import type { Mapping, State } from "../paths/state.js";
+import { type Mapping, type State, baseAt } from "../paths/state.js";
 import type { Trail } from "../report.js";
+import { assume } from "../values/facts.js";
 import { add } from "../values/linear.js";
 import { offsetInPage } from "../values/operators.js";
-import { type Term, ZERO, identify, mappingBase, unknown } from "../values/term.js";
+import { POSITIVE } from "../values/range.js";
+import { type Term, ZERO, unknown } from "../values/term.js";
 import type { Deed, Invocation } from "./deed.js";
 
 /** Reports the mapping that takes the last slot and one more. Those after it follow from that. */
@@ -21,7 +23,7 @@ export function checkSlots({ frame, state, trail }: Deed, wanted: number): void 
 
 /** A name for the mapping that a call makes, which nothing in the state or in `taken` has. */
 export function newBase(state: State, origin: Trail, taken?: readonly Term[]): Term {
-  return state.unused((ordinal) => mappingBase(`${identify(origin[0].site)}.${ordinal}`), taken);
+  return state.unused((ordinal) => baseAt(origin[0].site, ordinal), taken);
 }
 
 /** Follows a new mapping, unless its kind has already piled up. */
@@ -40,6 +42,8 @@ export function map(invocation: Invocation, effect: MapEffect): Term {
   const [page = unknown(), offset = ZERO] = args;
   if (effect.mapping !== "vmap") checkSlots(invocation, isStacked(effect.mapping) ? 1 : 0);
 
+  // What is mapped is a page, so neither null nor an error.
+  if (effect.source !== "other") state.learn(assume(state.facts, page, POSITIVE) ?? state.facts);
   const base = newBase(state, trail, args);
   track(invocation, { kind: effect.mapping, base, page, origin: trail });
   if (effect.source === "page" || effect.mapping === "vmap") return base;

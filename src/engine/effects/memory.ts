@@ -1,11 +1,21 @@
 /** Reading and writing cells. */
 import { isStacked } from "../../api/effects.js";
 import { LIMITS } from "../limits.js";
-import { Reach, isGlobal, mappingsReachedBy, sharedCells } from "../paths/reach.js";
+import { Reach, isGlobal, isStillGlobal, mappingsReachedBy, sharedCells } from "../paths/reach.js";
 import type { Cell, State } from "../paths/state.js";
 import { decide, resolve } from "../values/facts.js";
 import { derivedFrom, equals, possibleBases } from "../values/operators.js";
-import { type CellTerm, type Term, anchorOf, cell, same, traitsOf, unknown } from "../values/term.js";
+import {
+  type CellTerm,
+  type Term,
+  OTHERS,
+  anchorOf,
+  cell,
+  isLiteral,
+  same,
+  traitsOf,
+  unknown,
+} from "../values/term.js";
 import type { Deed } from "./deed.js";
 
 export function placeOf(state: State, base: Term, index: Term): CellTerm {
@@ -38,6 +48,7 @@ export function read(state: State, place: CellTerm): Term {
 }
 
 export function write(state: State, place: CellTerm, value: Term): void {
+  if (!isLiteral(place.index)) state.cells.delete(cell(place.base, OTHERS).key);
   for (const alias of aliasesOf(state, place)) {
     const holdsLive = mappingsReachedBy(state, [alias.value]).some((mapping) => !mapping.release);
     if (!holdsLive && !traitsOf(alias.value).highmem) state.cells.delete(alias.place.key);
@@ -50,13 +61,14 @@ function forgetOldestScalar(state: State): void {
   for (const { place, value } of state.cells.values()) {
     if (value.kind === "closure" || value.kind === "object" || possibleBases(value).length > 0) continue;
     state.cells.delete(place.key);
+    state.cells.delete(cell(place.base, OTHERS).key);
     state.forgetAbout(place);
     return;
   }
 }
 
 function isGloballyReachable(state: State, place: CellTerm): boolean {
-  if (isGlobal(place)) return true;
+  if (isGlobal(place)) return isStillGlobal(state, place.base);
   if (anchorOf(place).kind !== "object") return false;
   const stored = sharedCells(state).flatMap((cell) => (isGlobal(cell.place) ? [cell.value] : []));
   return stored.length > 0 && new Reach(state, stored).covers(place.base);

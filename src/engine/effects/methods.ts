@@ -1,11 +1,13 @@
 /** The built-in methods of addresses, arrays and collections. */
 import type { BuiltInMethod } from "../../api/javascript.js";
+import { LIMITS } from "../limits.js";
 import { isGlobal, mappingsReachedBy } from "../paths/reach.js";
 import { resolve } from "../values/facts.js";
 import { add, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
 import {
   type Term,
+  LENGTH,
   NULL,
   ONE,
   ZERO,
@@ -23,9 +25,6 @@ import { access, checkUsable, overwrite } from "./access.js";
 import type { Invocation } from "./deed.js";
 import { placeOf, read, store, write } from "./memory.js";
 import { release } from "./unmap.js";
-import { LIMITS } from "../limits.js";
-
-const LENGTH = atom("text", "length");
 
 /** The end of a `using` scope, which picks the right unmap by itself. */
 export function dispose(invocation: Invocation, address: Term): void {

@@ -2,20 +2,20 @@
 import { possibleBases } from "../values/operators.js";
 import { type Term, operandsIf, unknown } from "../values/term.js";
 import type { Frame } from "../paths/frame.js";
-import type { State } from "../paths/state.js";
+import type { Mapping, State } from "../paths/state.js";
 import type { Deed } from "./deed.js";
 
+function forbidsSleep({ kind, alternative }: Mapping): boolean {
+  return kind === "atomic" && alternative !== "other-kind";
+}
+
 export function isAtomic(frame: Frame, state: State): boolean {
-  return (
-    frame.entry.isInterrupt ||
-    state.preemption.length > 0 ||
-    state.stack().some((mapping) => mapping.kind === "atomic")
-  );
+  return frame.entry.isInterrupt || state.preemption.length > 0 || state.stack().some(forbidsSleep);
 }
 
 export function sleep({ frame, state, trail }: Deed): void {
   if (!isAtomic(frame, state)) return;
-  const mapping = state.stack().findLast(({ kind }) => kind === "atomic");
+  const mapping = state.stack().findLast(forbidsSleep);
   if (mapping) {
     frame.observe(state, trail, { kind: "sleep", under: "atomic-mapping", mapping });
   } else if (state.preemption.length > 0) {

@@ -34,9 +34,11 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
     return frame.abandon(state, trail, [mayBe, ...candidates.filter(isSibling)]);
   }
   if (isCallersValue(argument)) frame.observe(state, trail, { kind: "callers-unmap", effect, argument });
+  // Whether a field that may be empty is set at this point is for each caller to show.
+  const isOptional = argument.kind === "cell" && state.facts.has(argument.key);
   const suspect = { trail, history: state.history };
   for (const mapping of own) {
-    const overtakenBy = isStacked(mapping.kind) ? (mapping.overtakenBy ?? suspect) : undefined;
+    const overtakenBy = mapping.overtakenBy ?? (isStacked(mapping.kind) && !isOptional ? suspect : undefined);
     state.update(mapping, { missedBy: mapping.missedBy ?? suspect, overtakenBy });
     if (mapping.kind === "kmap") frame.obstruct(state, trail, "order", [mapping]);
   }

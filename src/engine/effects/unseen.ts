@@ -6,6 +6,7 @@ import { add } from "../values/linear.js";
 import { derivedFrom, possibleBases } from "../values/operators.js";
 import { type Term, ZERO, atom, cell, keysOf, operation, same, unknown } from "../values/term.js";
 import { access, overwrite } from "./access.js";
+import { forgetZeroes } from "./aggregates.js";
 import { type Invocation, type Outcome, operandsOf } from "./deed.js";
 
 export function callUnseen(invocation: Invocation): Outcome[] {
@@ -89,6 +90,7 @@ export function answerTo(invocation: Invocation): Term | undefined {
 export function forgetOutputs(invocation: Invocation): void {
   const { frame, state } = invocation;
   const operands = operandsOf(invocation);
+  if (frame.semantics.hasPointers) forgetZeroes(state, operands);
   const boxes = operands.flatMap((operand) => {
     if (operand.kind === "closure") return operand.captures.filter((capture) => capture.kind === "object");
     return frame.semantics.hasPointers ? [operand] : [];

@@ -1,49 +1,11 @@
 /** What can be read off a function's IR before exploring it: block order, loops and live variables. */
 import type { Block, BlockId, Call, Expression, Instruction, IrFunction, VariableId } from "../../ir/ir.js";
+import { operandsOf, subexpressionsOf, targetOf } from "../../ir/operands.js";
 
 export function successorsOf({ terminator, handler }: Block): BlockId[] {
   const thrown = handler === undefined ? [] : [handler];
   if (terminator.kind === "branch") return [terminator.whenTrue, terminator.whenFalse, ...thrown];
   return terminator.kind === "jump" ? [terminator.to, ...thrown] : thrown;
-}
-
-function subexpressionsOf(expression: Expression): readonly Expression[] {
-  switch (expression.kind) {
-    case "function":
-      return expression.captures;
-    case "load":
-    case "reference":
-      return [expression.place.base, expression.place.key];
-    case "unary":
-      return [expression.operand];
-    case "binary":
-      return [expression.left, expression.right];
-    default:
-      return [];
-  }
-}
-
-function operandsOf(instruction: Instruction): readonly (Expression | undefined)[] {
-  switch (instruction.kind) {
-    case "call": {
-      const { callee, receiver } = instruction;
-      return [callee.kind === "value" ? callee.value : undefined, receiver, ...instruction.arguments];
-    }
-    case "store":
-      return [instruction.place.base, instruction.place.key, instruction.value];
-    case "assign":
-    case "await":
-      return [instruction.value];
-    case "abandon":
-      return instruction.values ?? [];
-    case "leave":
-      return [];
-  }
-}
-
-function targetOf(instruction: Instruction): VariableId | undefined {
-  if (instruction.kind === "assign") return instruction.variable;
-  return instruction.kind === "call" || instruction.kind === "await" ? instruction.result : undefined;
 }
 
 /** The variables that a block reads before it sets them, and those that it sets. */
@@ -85,8 +47,7 @@ export class FlowGraph {
   /** The reachable blocks, each after all that lead to it other than by a loop. */
   readonly order: readonly BlockId[];
   readonly loopHeads = new Set<BlockId>();
-  /** For each loop's head, the positions that the loop spans. */
-  private readonly loops = new Map<Block, { first: number; last: number }>();
+  private readonly enclosingLoops = new Map<Call, ReadonlySet<BlockId> | undefined>();
   private readonly positions: number[] = [];
   private readonly predecessors: BlockId[][];
   private readonly uses: ReturnType<typeof usesOf>[];
@@ -104,11 +65,7 @@ export class FlowGraph {
     for (const id of this.order) {
       for (const next of successors[id] ?? []) {
         this.predecessors[next]?.push(id);
-        const target = fn.blocks[next];
-        if (target && this.positionOf(next) <= this.positionOf(id)) {
-          this.loopHeads.add(next);
-          this.loops.set(target, { first: this.positionOf(next), last: this.positionOf(id) });
-        }
+        if (this.positionOf(next) <= this.positionOf(id)) this.loopHeads.add(next);
       }
       for (const variable of this.uses[id]?.reads ?? []) {
         const readers = this.readers.get(variable);
@@ -122,19 +79,37 @@ export class FlowGraph {
     return this.positions[block] ?? 0;
   }
 
-  /** Whether `block` is the head of a loop, which its branch stays in or ends. */
-  isLoopTest(block: Block): boolean {
-    return this.loops.has(block);
+  /** The blocks of the innermost loop that `call` is in. */
+  loopAround(call: Call): ReadonlySet<BlockId> | undefined {
+    if (!this.enclosingLoops.has(call)) {
+      const block = this.fn.blocks.findIndex(({ instructions }) => instructions.includes(call));
+      const loops = Array.from(this.loopHeads, (head) => this.loopAt(head)).filter((loop) => loop.has(block));
+      this.enclosingLoops.set(call, loops.sort((a, b) => a.size - b.size)[0]);
+    }
+    return this.enclosingLoops.get(call);
   }
 
-  isInLoop(call: Call, head: Block): boolean {
-    const loop = this.loops.get(head);
-    const body = loop ? this.order.slice(loop.first, loop.last + 1) : [];
-    return body.some((id) => this.fn.blocks[id]?.instructions.includes(call));
+  unmapsInLoop(head: BlockId): boolean {
+    const isUnmap = (instruction: Instruction): boolean =>
+      instruction.kind === "call" &&
+      instruction.callee.kind === "api" &&
+      instruction.callee.effect.kind === "unmap";
+    return [...this.loopAt(head)].some((block) => this.fn.blocks[block]?.instructions.some(isUnmap));
+  }
+
+  private loopAt(head: BlockId): Set<BlockId> {
+    const loop = new Set([head]);
+    for (const block of loop) {
+      for (const previous of this.predecessors[block] ?? []) {
+        if (this.positionOf(previous) > this.positionOf(head)) loop.add(previous);
+      }
+    }
+    return loop;
   }
 
   isLoopCondition(call: Call): boolean {
-    return [...this.loops.keys()].some((block) => block.instructions.at(-1) === call);
+    for (const head of this.loopHeads) if (this.fn.blocks[head]?.instructions.at(-1) === call) return true;
+    return false;
   }
 
   /** Whether the value that `variable` has on entering `block` may be read. */

@@ -43,10 +43,14 @@ export interface Entry {
   /** Parameters that lead to no mapping. They stay out of the state until they are assigned. */
   readonly plainValues: ReadonlyMap<VariableId, Term>;
   readonly isInterrupt: boolean;
-  /** Keep paths apart that the first, cheap pass merges. */
-  readonly isPrecise: boolean;
+  /** How many paths of one shape are kept apart. The first, cheap pass merges them all. */
+  readonly width: number;
   /** What is left to spend on calls into code that cannot reach the API. */
   readonly allowance: number;
+}
+
+export function isPrecise({ width }: Pick<Entry, "width">): boolean {
+  return width > 1;
 }
 
 /** Whether the function is explored only in case it misuses what it is given. */
@@ -78,6 +82,8 @@ export class Frame {
   readonly observations: Observation[] = [];
   /** Loop counters whose variables turned out not to move in step. */
   readonly brokenCounters: Term[] = [];
+  /** Calls whose mappings made a loop run through too many shapes. */
+  readonly tangled = new Set<Call>();
   /** For each answer of an unseen function, the call that first asked for it. */
   readonly askers = new Map<string, Call>();
   /** Some path awaits something that the runtime's scheduler does not know of. */
@@ -107,7 +113,8 @@ export class Frame {
     const observation = { event, trail, history: state.history, facts: state.facts, ...more };
     const key = `${eventKey(event)} ${trailKey(trail)}`;
     const known = this.witnesses.get(key) ?? new Set();
-    if (known.size >= LIMITS.witnesses || known.has(observation.facts)) return;
+    const wanted = isFault(event) || event.kind === "callers-unmap" ? LIMITS.witnesses : 1;
+    if (known.size >= wanted || known.has(observation.facts)) return;
     // One that may prove void must not keep out one that holds.
     if (!observation.offset) this.witnesses.set(key, known.add(observation.facts));
     this.observations.push(observation);

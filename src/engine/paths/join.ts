@@ -1,67 +1,22 @@
 /** Makes one state that covers two of the same shape. */
-import type { VariableId } from "../../ir/ir.js";
-import { type Fact, type Facts, rangeOf } from "../values/facts.js";
+import { type Fact, rangeOf } from "../values/facts.js";
 import { add, baseOf, subtract } from "../values/linear.js";
 import { derivedFrom, possibleBases, substitute } from "../values/operators.js";
 import { type Range, ANY, hull, isWithin, widen } from "../values/range.js";
 import {
   type Term,
   type Traits,
-  anchorOf,
   closure,
+  isFromCaller,
   operandsIf,
   operation,
   same,
   symbol,
   traitsOf,
 } from "../values/term.js";
-import type { Frame } from "./frame.js";
-import type { Cell, History, Mapping, State } from "./state.js";
-
-/** One variable, cell or page in both states. */
-export interface Slot {
-  readonly left: Term;
-  readonly right: Term;
-  /** It may move by a fixed step in a loop. */
-  readonly isStepped: boolean;
-  readonly set: (state: State, value: Term) => void;
-}
-
-function variableSlots(frame: Frame, left: State, right: State): Slot[] {
-  const ids = new Set<VariableId>([...left.variables.keys(), ...right.variables.keys()]);
-  return [...ids].flatMap((id) => {
-    const [a, b] = [left, right].map((state) => state.variables.get(id) ?? frame.entry.plainValues.get(id));
-    const either = a ?? b;
-    if (!either) return [];
-    const set = (state: State, value: Term): void => void state.variables.set(id, value);
-    const isStepped = frame.graph.isStepped(id) || baseOf(either) !== undefined;
-    return { left: a ?? either, right: b ?? either, isStepped, set };
-  });
-}
-
-function cellSlots(left: State, right: State): Slot[] {
-  const cells = new Map<string, Cell>([...left.cells, ...right.cells]);
-  return [...cells.values()].map(({ place, value }) => {
-    // Where an object's cell was never written there is nothing in it to read.
-    const unwritten = anchorOf(place).kind === "object" ? value : place;
-    return {
-      left: left.cells.get(place.key)?.value ?? unwritten,
-      right: right.cells.get(place.key)?.value ?? unwritten,
-      isStepped: true,
-      set: (state, joined) => void state.cells.set(place.key, { place, value: joined }),
-    };
-  });
-}
-
-export function slotsOf(frame: Frame, left: State, right: State): Slot[] {
-  const pageSlots = left.mappings.map((mapping, position): Slot => ({
-    left: mapping.page,
-    right: right.mappings[position]?.page ?? mapping.page,
-    isStepped: false,
-    set: (state, page) => state.update(mapping, { page }),
-  }));
-  return [...variableSlots(frame, left, right), ...cellSlots(left, right), ...pageSlots];
-}
+import { type Frame, isPrecise } from "./frame.js";
+import { type Slot, slotsOf } from "./slots.js";
+import type { History, Mapping, State } from "./state.js";
 
 const MAX_HISTORY_WALK = 64;
 
@@ -98,12 +53,17 @@ export class Join {
     private readonly induction?: Induction,
   ) {
     this.result = left.clone();
-    for (const { term, range } of left.facts.values()) {
+    for (const fact of left.facts.values()) {
+      const { term, range } = fact;
+      if (right.facts.get(term.key) === fact && (!induction || isFromCaller(term))) {
+        this.facts.set(term.key, fact);
+        continue;
+      }
       const other = this.rangeOnRight(term);
       this.lostFacts ||= !isWithin(other, range);
       this.record(term, range, other);
     }
-    for (const slot of slotsOf(frame, left, right)) {
+    for (const slot of slotsOf(frame, left, right, induction ? "all" : "changed")) {
       const value = this.generalise(slot.left, slot.right, slot.isStepped);
       if (!same(value, slot.left)) this.differing.push(slot);
       slot.set(this.result, value);
@@ -164,23 +124,14 @@ export class Join {
   private joinTraits(left: Traits, right: Traits): Traits {
     return {
       methods: left.methods === right.methods ? left.methods : undefined,
-      highmem: this.frame.entry.isPrecise ? left.highmem && right.highmem : (left.highmem ?? right.highmem),
+      highmem: isPrecise(this.frame.entry) ? left.highmem && right.highmem : (left.highmem ?? right.highmem),
     };
   }
 
   private joinRetired(): readonly Mapping[] {
     const { left, right } = this;
     const isIn = (state: State, { page }: Mapping): boolean => state.retired.some((m) => same(m.page, page));
-    if (this.frame.entry.isPrecise) return left.retired.filter((mapping) => isIn(right, mapping));
+    if (isPrecise(this.frame.entry)) return left.retired.filter((mapping) => isIn(right, mapping));
     return [...left.retired, ...right.retired.filter((mapping) => !isIn(left, mapping))];
   }
-}
-
-export function factsDiffer(left: Facts, right: Facts): Fact[] {
-  const differsFrom = (facts: Facts, { term, range }: Fact): boolean =>
-    !isWithin(rangeOf(term, facts), range);
-  return [
-    ...[...left.values()].filter((fact) => differsFrom(right, fact)),
-    ...[...right.values()].filter((fact) => differsFrom(left, fact)),
-  ];
 }

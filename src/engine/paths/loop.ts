@@ -2,7 +2,6 @@
  * Loops. A round that changes the shape is followed as it is, so a loop that fills an array with
  * mappings unrolls. Rounds of one shape are summed up in a state that is widened until it covers them.
  */
-import { LIMITS } from "../limits.js";
 import { keepFacts } from "../values/facts.js";
 import { add, divideExactly, linearOf, subtract } from "../values/linear.js";
 import { substitute } from "../values/operators.js";
@@ -17,10 +16,12 @@ import {
   symbol,
 } from "../values/term.js";
 import type { Frame } from "./frame.js";
-import { type Induction, Join, type Slot, slotsOf } from "./join.js";
+import { type Induction, Join } from "./join.js";
 import { groupByShape, pathsAgree } from "./merge.js";
 import { Outliner } from "./shape.js";
+import { type Slot, slotsOf } from "./slots.js";
 import type { State } from "./state.js";
+import { collectGarbage, dropDeadFacts } from "./tidy.js";
 
 /** Covers every round so far of one shape. */
 class Invariant {
@@ -37,7 +38,10 @@ class Invariant {
   absorb(arrival: State): boolean {
     this.dropMovingCells(arrival);
     const join = new Join(this.frame, this.state, arrival, this.inductionFor(arrival));
-    const grew = join.result.cells.size > this.state.cells.size;
+    // An object that was merged away must not keep the loop going.
+    collectGarbage(join.result);
+    dropDeadFacts(join.result);
+    const grew = [...join.result.cells.keys()].some((key) => !this.state.cells.has(key));
     if (join.differing.length === 0 && !join.lostFacts && !grew) return false;
 
     for (const made of join.symbols.values()) this.varying.add(made.key);
@@ -61,7 +65,7 @@ class Invariant {
   private inductionFor(arrival: State): Induction {
     const mayCount = !this.counter;
     return {
-      bindings: this.bind(slotsOf(this.frame, this.state, arrival)),
+      bindings: this.bind(slotsOf(this.frame, this.state, arrival, "all")),
       extrapolate: (left, right) => {
         const step = subtract(right, left);
         if (!mayCount || step.kind !== "number" || step.value === 0) return undefined;
@@ -104,7 +108,7 @@ class Invariant {
     this.frame.brokenCounters.push(broken);
     this.counter = this.newCounter();
     const renaming = new Map([[broken.key, this.counter]]);
-    for (const slot of slotsOf(this.frame, this.state, this.state)) {
+    for (const slot of slotsOf(this.frame, this.state, this.state, "all")) {
       slot.set(this.state, substitute(slot.left, renaming));
     }
     this.state.facts = keepFacts(this.state.facts, (fact) => !mentions(fact.term, broken));
@@ -139,8 +143,9 @@ export class LoopHead {
   }
 
   private choose(invariants: readonly Invariant[], state: State): Invariant | undefined {
-    if (!this.frame.entry.isPrecise) return invariants[0];
+    const { width } = this.frame.entry;
+    if (width === 1) return invariants[0];
     const agreeing = invariants.find((invariant) => pathsAgree(this.frame, invariant.state, state));
-    return agreeing ?? invariants[LIMITS.pathsPerShape - 1];
+    return agreeing ?? invariants[width - 1];
   }
 }

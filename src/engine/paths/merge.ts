@@ -1,21 +1,34 @@
 /** Decides which states of one shape are merged. */
 import { LIMITS } from "../limits.js";
-import { rangeOf } from "../values/facts.js";
-import { type Range, includes, intersect } from "../values/range.js";
+import { type Facts, rangeOf, someFact } from "../values/facts.js";
+import { type Range, includes, intersect, isWithin } from "../values/range.js";
 import { same } from "../values/term.js";
-import type { Frame } from "./frame.js";
-import { Join, type Slot, factsDiffer, slotsOf } from "./join.js";
+import { type Frame, isPrecise } from "./frame.js";
+import { Join } from "./join.js";
 import { shapeOf } from "./shape.js";
+import { type Slot, slotsOf } from "./slots.js";
 import type { State } from "./state.js";
 
+type Group = [State, ...State[]];
 type Test = (frame: Frame, left: State, right: State) => boolean;
+
+function differInOneTermAtMost(left: Facts, right: Facts): boolean {
+  let differing: string | undefined;
+  const holdIn = (other: Facts, facts: Facts): boolean =>
+    !someFact(facts, (fact) => {
+      const { term, range } = fact;
+      if (other.get(term.key) === fact || isWithin(rangeOf(term, other), range)) return false;
+      return (differing ??= term.key) !== term.key;
+    });
+  return holdIn(right, left) && holdIn(left, right);
+}
 
 /** Merging loses nothing: the values agree, and the facts differ on one term at most. */
 const areAlike: Test = (frame, left, right) =>
   left.retired.length === right.retired.length &&
   left.isSpeculative === right.isSpeculative &&
-  slotsOf(frame, left, right).every((slot) => same(slot.left, slot.right)) &&
-  new Set(factsDiffer(left.facts, right.facts).map((fact) => fact.term.key)).size <= 1;
+  differInOneTermAtMost(left.facts, right.facts) &&
+  slotsOf(frame, left, right, "changed").every((slot) => same(slot.left, slot.right));
 
 /** No flag or status has a value in one that it cannot have in the other. */
 const flagsAgree: Test = (frame, left, right) => {
@@ -25,18 +38,50 @@ const flagsAgree: Test = (frame, left, right) => {
     if (!slot.isStepped) return !intersect(a, b);
     return (isZero(a) && !includes(b, 0)) || (isZero(b) && !includes(a, 0));
   };
-  return !slotsOf(frame, left, right).some(conflicts);
+  return !slotsOf(frame, left, right, "all").some(conflicts);
 };
 
-/** Nor did they take opposite sides of a branch. */
-export const pathsAgree: Test = (frame, left, right) =>
-  [...left.facts.values()].every(({ term, range }) => intersect(range, rangeOf(term, right.facts))) &&
-  flagsAgree(frame, left, right);
+/** They did not take opposite sides of a branch. */
+const factsAgree: Test = (_, left, right) =>
+  !someFact(
+    left.facts,
+    (fact) =>
+      right.facts.get(fact.term.key) !== fact && !intersect(fact.range, rangeOf(fact.term, right.facts)),
+  );
 
-function mergeWhere(frame: Frame, states: readonly State[], test: Test): State[] {
+export const pathsAgree: Test = (frame, left, right) =>
+  factsAgree(frame, left, right) && flagsAgree(frame, left, right);
+
+/** Each value that differs is as surely negative, zero or positive in one as in the other. */
+const signsAgree: Test = (frame, left, right) =>
+  slotsOf(frame, left, right, "changed").every((slot) => {
+    const [a, b] = [rangeOf(slot.left, left.facts), rangeOf(slot.right, right.facts)];
+    return a.min < 0 === b.min < 0 && a.max > 0 === b.max > 0 && includes(a, 0) === includes(b, 0);
+  });
+
+const areClose: Test = (frame, left, right) =>
+  factsAgree(frame, left, right) && signsAgree(frame, left, right);
+
+/** Sorts states into groups whose members pass `test` with the first. Undefined if that takes more than `most`. */
+function partition(frame: Frame, states: readonly State[], test: Test, most: number): Group[] | undefined {
+  const groups: Group[] = [];
+  for (const state of states) {
+    const group = groups.find(([first]) => test(frame, first, state));
+    if (group) group.push(state);
+    else if (groups.push([state]) > most) return undefined;
+  }
+  return groups;
+}
+
+function joinAll(frame: Frame, states: readonly State[]): State {
+  return states.reduce((left, right) => new Join(frame, left, right).result);
+}
+
+/** One at a time, since two states that each differ from a third in one term may differ in two. */
+function mergeAlike(frame: Frame, states: readonly State[]): State[] {
   const merged: State[] = [];
   for (const state of states) {
-    const position = merged.findIndex((other) => test(frame, other, state));
+    const position = merged.findIndex((other) => areAlike(frame, other, state));
     const other = merged[position];
     if (other) merged[position] = new Join(frame, other, state).result;
     else merged.push(state);
@@ -44,22 +89,26 @@ function mergeWhere(frame: Frame, states: readonly State[], test: Test): State[]
   return merged;
 }
 
-/** The first pass merges all. The precise one merges as little as keeps their number bounded. */
-function mergeShape(frame: Frame, states: readonly State[]): readonly State[] {
-  if (frame.entry.isPrecise) {
-    for (const test of [areAlike, pathsAgree, flagsAgree]) {
-      states = mergeWhere(frame, states, test);
-      if (states.length <= LIMITS.pathsPerShape) return states;
-    }
+/** The first pass merges all. The precise ones merge as little as keeps their number bounded. */
+function mergeShape(frame: Frame, all: readonly State[]): readonly State[] {
+  if (!isPrecise(frame.entry)) return [joinAll(frame, all)];
+  const { width } = frame.entry;
+  const states = mergeAlike(frame, all);
+  if (states.length <= width) return states;
+  for (const test of [areClose, signsAgree, flagsAgree]) {
+    const groups = partition(frame, states, test, width);
+    if (groups) return groups.map((group) => joinAll(frame, group));
   }
-  return mergeWhere(frame, states, () => true);
+  return [joinAll(frame, states)];
 }
 
 export function groupByShape(frame: Frame, states: readonly State[]): Map<string, State[]> {
   const groups = new Map<string, State[]>();
   for (const state of states) {
     const shape = shapeOf(frame, state);
-    groups.set(shape, [...(groups.get(shape) ?? []), state]);
+    const group = groups.get(shape);
+    if (group) group.push(state);
+    else groups.set(shape, [state]);
   }
   return groups;
 }

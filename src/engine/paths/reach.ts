@@ -68,6 +68,13 @@ export function isGlobal(term: Term): boolean {
   return anchorOf(term).kind === "global";
 }
 
+/** It lies under a global, by pointers that the path has not overwritten since it read them. */
+export function isStillGlobal(state: State, term: Term): boolean {
+  if (term.kind === "cell" && state.cells.has(term.key)) return false;
+  const parent = term.kind === "reference" ? term.cell.base : parentOf(term);
+  return parent ? isStillGlobal(state, parent) : term.kind === "global";
+}
+
 /** The cells that code outside this call can reach without being handed anything more. */
 export function sharedCells(state: State): Cell[] {
   return [...state.cells.values()].filter(({ place }) => anchorOf(place).kind !== "object");

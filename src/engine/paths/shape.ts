@@ -14,8 +14,7 @@ export function isOffPage(state: State, offset: Term): boolean {
 
 function describeMapping(mapping: Mapping): string {
   const suspects = [mapping.overtakenBy, mapping.missedBy].map((unmap) => unmap && trailKey(unmap.trail));
-  const origin = mapping.isInherited ? "" : trailKey(mapping.origin);
-  return [mapping.base.key, mapping.kind, origin, !mapping.release, mapping.isExcused, ...suspects].join();
+  return [mapping.base.key, mapping.kind, !mapping.release, mapping.isExcused, ...suspects].join();
 }
 
 /** Describes values by the mappings that they lead to. */
@@ -35,7 +34,7 @@ export class Outliner {
 
   /** Empty for a value that has nothing to do with mappings. */
   outline(term: Term): string {
-    if (term.kind === "number") return "";
+    if (term.kind === "number" || term.kind === "symbol") return "";
     if (term.kind === "closure") {
       return `f${identify(term.target)}(${term.captures.map((capture) => this.outline(capture)).join()})`;
     }

@@ -5,7 +5,17 @@ import { LIMITS } from "../limits.js";
 import type { Decision, MappingInfo, Trail } from "../report.js";
 import { type Facts, NO_FACTS, keepFacts } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
-import { type CellTerm, type Term, mentions, same } from "../values/term.js";
+import {
+  type CellTerm,
+  type Term,
+  OTHERS,
+  ZERO,
+  cell,
+  identify,
+  mappingBase,
+  mentions,
+  same,
+} from "../values/term.js";
 
 export interface History {
   readonly decision: Decision;
@@ -30,6 +40,8 @@ export interface Mapping extends MappingInfo {
   readonly isForeign?: boolean;
   /** A fault about it has been reported, and its consequences are not. */
   readonly isExcused?: boolean;
+  /** What the helper that made it may have made instead, for all that its result says. */
+  readonly alternative?: "other-kind" | "none";
   /** An older mapping was unmapped first: wrong order, unless this one turns out to leak. */
   readonly overtakenBy?: SuspectUnmap;
   /** Something unknown was unmapped: the wrong argument, if this one turns out to leak. */
@@ -41,35 +53,51 @@ export interface Cell {
   readonly value: Term;
 }
 
+/** Mappings are named after the call that made them. */
+export function baseAt(call: Site, ordinal: number): Term {
+  return mappingBase(`${identify(call)}.${ordinal}`);
+}
+
 /** The variable that holds a finished path's result. */
 export const RESULT: VariableId = -1;
 
 /** One path, or several merged, at one point of a function. */
 export class State {
-  variables = new Map<VariableId, Term>();
+  variables: Map<VariableId, Term>;
   /** The cells that have been written. */
-  cells = new Map<string, Cell>();
-  facts: Facts = NO_FACTS;
+  readonly cells: Map<string, Cell>;
+  facts: Facts;
   /** Oldest first. An unmapped one stays for as long as its address can be reached. */
-  mappings: readonly Mapping[] = [];
+  mappings: readonly Mapping[];
   /** Recent `kmap` mappings that only their page could still name. */
-  retired: readonly Mapping[] = [];
+  retired: readonly Mapping[];
   /** Calls whose mappings piled up, and are no longer followed. */
-  untracked: readonly Call[] = [];
+  untracked: readonly Call[];
   /** The `preempt_disable` calls in force. The caller's have no site. */
-  preemption: readonly (Site | undefined)[] = [];
+  preemption: readonly (Site | undefined)[];
   /** Reached by a guess, so a variable that looks unset may be set. */
-  isSpeculative = false;
+  isSpeculative: boolean;
   history: History | undefined;
   exit: Site | undefined;
   /** The facts when a mapping last came or went: the ones that a later unmap may depend on. */
-  private pinned: Facts = NO_FACTS;
+  private pinned: Facts;
+
+  constructor(original?: State) {
+    this.variables = new Map(original?.variables);
+    this.cells = new Map(original?.cells);
+    this.facts = original?.facts ?? NO_FACTS;
+    this.mappings = original?.mappings ?? [];
+    this.retired = original?.retired ?? [];
+    this.untracked = original?.untracked ?? [];
+    this.preemption = original?.preemption ?? [];
+    this.isSpeculative = original?.isSpeculative ?? false;
+    this.history = original?.history;
+    this.exit = original?.exit;
+    this.pinned = original?.pinned ?? NO_FACTS;
+  }
 
   clone(): State {
-    const copy = Object.assign(new State(), this);
-    copy.variables = new Map(this.variables);
-    copy.cells = new Map(this.cells);
-    return copy;
+    return new State(this);
   }
 
   /** Takes on `facts`, dropping old ones once there are too many. */
@@ -113,6 +141,11 @@ export class State {
 
   remove({ base }: Mapping): void {
     this.mappings = this.mappings.filter((mapping) => !same(mapping.base, base));
+  }
+
+  /** Whether the members of `holder` that have no cell are zero. */
+  isZeroed(holder: Term): boolean {
+    return this.cells.size > 0 && this.cells.get(cell(holder, OTHERS).key)?.value.key === ZERO.key;
   }
 
   /** Whether any variable, cell or mapping still refers to a symbol, object or mapping. */

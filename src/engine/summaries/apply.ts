@@ -1,11 +1,12 @@
 /** Applies a callee's summary at one call. */
+import { fill } from "../effects/aggregates.js";
 import type { Invocation, Outcome } from "../effects/deed.js";
 import { track } from "../effects/map.js";
 import { write } from "../effects/memory.js";
 import { unmapUnidentified } from "../effects/unidentified.js";
 import { type Event, type Observation, isFault } from "../paths/frame.js";
 import { type History, RESULT, type State } from "../paths/state.js";
-import { same, unknown } from "../values/term.js";
+import { OTHERS, ZERO, same, unknown } from "../values/term.js";
 import { type Projection, plainKeyOf } from "./projection.js";
 import type { Summary } from "./summary.js";
 import { Translation } from "./translation.js";
@@ -30,14 +31,15 @@ export function relay(
   const { frame, state } = invocation;
   if (observations.length === 0) return;
   let allowance = entry.key === plainKeyOf(entry) ? 0 : MAX_RELAYED_FAULTS;
+  let translation: Translation | undefined;
 
   for (const observation of observations) {
     const { event: inside, isOwnMistake } = observation;
     const matters = isFault(inside) ? allowance > 0 : "mapping" in inside && inside.mapping?.isInherited;
     if (!matters) continue;
-    const scratch = state.clone();
-    const translation = new Translation(invocation, projection, scratch);
-    const facts = translation.facts(state.facts, observation.facts);
+    translation ??= new Translation(invocation, projection, state.clone());
+    // An obstacle to a conversion counts even on a path that this call cannot take.
+    const facts = isFault(inside) ? translation.facts(state.facts, observation.facts) : state.facts;
     const event = facts && adjust(translation.event(inside));
     if (!event) continue;
     if (isFault(event)) allowance--;
@@ -111,10 +113,16 @@ function applyMappings(after: Invocation, translation: Translation, entry: State
 
 function applyCells(state: State, translation: Translation, entry: State, outcome: State): void {
   for (const { place } of entry.cells.values()) {
-    if (!outcome.cells.has(place.key)) write(state, translation.place(place), unknown());
+    if (outcome.cells.has(place.key)) continue;
+    write(state, translation.place(place), outcome.isZeroed(place.base) ? ZERO : unknown());
   }
   for (const { place, value } of outcome.cells.values()) {
-    const passed = entry.cells.get(place.key)?.value;
-    if (!passed || !same(passed, value)) write(state, translation.place(place), translation.term(value));
+    if (same(place.index, OTHERS)) fill(state, translation.term(place.base), translation.term(value));
+  }
+  for (const { place, value } of outcome.cells.values()) {
+    const target = translation.place(place);
+    const isPassed = entry.cells.get(place.key)?.value.key === value.key;
+    const isKept = isPassed && (state.cells.has(target.key) || state.isZeroed(target.base));
+    if (!isKept && !same(place.index, OTHERS)) write(state, target, translation.term(value));
   }
 }

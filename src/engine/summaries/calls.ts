@@ -17,14 +17,21 @@ import { assumeTruth } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
 import { type Term, NULL, atom, cell, operandsIf, operation, traitsOf, unknown } from "../values/term.js";
 import { outcomesOf, relay } from "./apply.js";
+import type { Budget } from "./budget.js";
+import type { Guards } from "./guards.js";
 import { handOff, runElsewhere } from "./hand-off.js";
+import { settleModes } from "./modes.js";
 import { Projection } from "./projection.js";
-import type { Demand, Resumable, Summary } from "./summary.js";
+import type { Resumable, Summary } from "./summary.js";
 
 export class Caller {
+  /** The summaries that each call has asked for. */
+  private readonly contexts = new Map<Call, Set<string>>();
+
   constructor(
     private readonly frame: Frame,
-    private readonly demand: Demand,
+    private readonly budget: Budget,
+    private readonly guards: Guards,
   ) {}
 
   *call(state: State, call: Call): Resumable<Outcome[]> {
@@ -88,10 +95,14 @@ export class Caller {
     }
     if (fn.kind !== "generator") {
       const { isInterrupt } = frame.entry;
-      const isPrecise = frame.entry.isPrecise && (given.length > 0 || target.mayReachApi());
-      const isGeneral = this.demand.isInHighDemand(fn);
-      const activation = { fn, captures, receiver, args, isInterrupt, isPrecise, allowance, isGeneral };
+      const width = given.length > 0 || target.mayReachApi() ? frame.entry.width : 1;
+      const contexts = this.contexts.get(call) ?? new Set();
+      const isGeneral =
+        contexts.size >= LIMITS.contexts.perCall * width || this.budget.isInHighDemand(frame.entry, fn);
+      const guards = (): ReadonlySet<string> => this.guards.of(fn);
+      const activation = { fn, captures, receiver, args, isInterrupt, width, allowance, guards, isGeneral };
       const projection = new Projection(state, { ...activation, context: "same" });
+      this.contexts.set(call, contexts.add(projection.entry.key));
       const summary = yield projection.entry;
       if (summary && !summary.skipped) return this.applySummary(invocation, projection, summary);
     }
@@ -120,15 +131,18 @@ export class Caller {
     // Until its promise is awaited, the callee's waits hold up nobody.
     const isPending = fn.kind === "async" && !invocation.call.awaitSite;
     const isWait = (event: Event): boolean => event.kind === "await" || event.kind === "sleep";
+    this.budget.spend(this.frame.entry, summary.outcomes.length + (summary.observations.length >> 2));
     relay(invocation, projection, summary, (event) => (isPending && isWait(event) ? undefined : event));
     if (summary.runsUnseenCode) this.frame.unseenCalls++;
     if (!isPending) this.frame.leavesScheduler ||= summary.leavesScheduler;
 
     const isForeign = isPending && summary.leavesScheduler;
-    const outcomes = outcomesOf(invocation, projection, summary).map(({ state, result }) => ({
-      state,
-      result: result && settle(fn, state, result, isForeign),
-    }));
+    const outcomes = settleModes(invocation, outcomesOf(invocation, projection, summary)).map(
+      ({ state, result }) => ({
+        state,
+        result: result && settle(fn, state, result, isForeign),
+      }),
+    );
     return changesNothing(summary) ? tieToAnswer(invocation, outcomes) : outcomes;
   }
 }

@@ -1,28 +1,32 @@
 /** Explores every path through one function, merging as it goes. */
 import type { Block, BlockId, Call, Expression, Instruction, Terminator } from "../../ir/ir.js";
+import { copy } from "../effects/aggregates.js";
 import { assign, evaluate, storeAt } from "../effects/evaluate.js";
 import { leak, leave } from "../effects/exit.js";
 import { suspend } from "../effects/scheduling.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, Frame, isBystander } from "../paths/frame.js";
+import { type Entry, Frame, isPrecise } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
 import { BudgetExceeded, merge } from "../paths/merge.js";
-import { mappingsReachedBy } from "../paths/reach.js";
-import type { State } from "../paths/state.js";
 import {
   boundLoopState,
-  collectGarbage,
-  dropDeadFacts,
-  dropDeadVariables,
-  hasSampledPile,
+  dropTangled,
   lostMappings,
-} from "../paths/tidy.js";
+  outcomeAtPile,
+  skipsUnmappingLoop,
+} from "../paths/piles.js";
+import { mappingsReachedBy } from "../paths/reach.js";
+import { renumberMappings } from "../paths/renumber.js";
+import type { State } from "../paths/state.js";
+import { collectGarbage, dropDeadFacts, dropDeadVariables } from "../paths/tidy.js";
 import type { EngineOptions } from "../report.js";
 import { type Facts, assume, assumeTruth } from "../values/facts.js";
 import { exactly } from "../values/range.js";
 import { type Term, NULL, mentions, operandsIf, someSymbol } from "../values/term.js";
+import { type Budget, stepsFor } from "./budget.js";
 import { Caller } from "./calls.js";
-import type { Demand, Resumable, Summary } from "./summary.js";
+import type { Guards } from "./guards.js";
+import { type Resumable, type Summary, skippedSummary } from "./summary.js";
 
 export class Exploration {
   private readonly frame: Frame;
@@ -39,10 +43,11 @@ export class Exploration {
   constructor(
     entry: Entry,
     options: EngineOptions,
-    private readonly demand: Demand,
+    private readonly budget: Budget,
+    guards: Guards,
   ) {
     this.frame = new Frame(entry, options);
-    this.caller = new Caller(this.frame, demand);
+    this.caller = new Caller(this.frame, budget, guards);
   }
 
   *run(): Resumable<Summary> {
@@ -55,21 +60,18 @@ export class Exploration {
         const id = graph.order[position] ?? 0;
         const [arrivals, block] = [this.waiting[position], fn.blocks[id]];
         this.waiting[position] = undefined;
-        if (arrivals && block) yield* this.runBlock(block, this.gather(id, arrivals));
+        if (arrivals && block) yield* this.runBlock(id, block, this.gather(id, arrivals));
       }
       const outcomes = [...merge(frame, this.returned), ...merge(frame, this.thrown)];
       const observations = frame.observations.filter(
         ({ offset }) => !offset || !frame.brokenCounters.some((counter) => mentions(offset, counter)),
       );
-      return { entry, outcomes, observations, ...this.traits() };
+      const { leavesScheduler, unseenCalls } = frame;
+      return { entry, outcomes, observations, leavesScheduler, runsUnseenCode: unseenCalls > 0 };
     } catch (error) {
       if (!(error instanceof BudgetExceeded)) throw error;
-      return { entry, outcomes: [], observations: [], ...this.traits(), skipped: error.message };
+      return skippedSummary(entry, error.message);
     }
-  }
-
-  private traits(): Pick<Summary, "leavesScheduler" | "runsUnseenCode"> {
-    return { leavesScheduler: this.frame.leavesScheduler, runsUnseenCode: this.frame.unseenCalls > 0 };
   }
 
   private goTo(block: BlockId, state: State): void {
@@ -83,6 +85,7 @@ export class Exploration {
   private gather(id: BlockId, arrivals: readonly State[]): readonly State[] {
     const { frame } = this;
     this.spend(arrivals.length);
+    for (const state of arrivals) dropTangled(frame, state);
     if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
 
     const loop = this.loops.get(id) ?? new LoopHead(frame);
@@ -92,36 +95,35 @@ export class Exploration {
       boundLoopState(frame, state, loop.shapes);
       collectGarbage(state);
       dropDeadFacts(state);
+      renumberMappings(state);
     }
     return loop.admit(arrivals);
   }
 
   private spend(steps: number): void {
     const { entry, graph } = this.frame;
-    const limit = LIMITS.steps.fixed + LIMITS.steps.perBlock * graph.order.length;
+    const limit = stepsFor(graph.order.length);
     if ((this.steps += steps) > limit) throw new BudgetExceeded(`more than ${limit} steps on its paths`);
-    if (isBystander(entry) && !this.demand.grantBystander(steps))
-      throw new BudgetExceeded("too far from the API");
+    this.budget.spend(entry, steps);
   }
 
   private merged(states: readonly State[]): readonly State[] {
     if (states.length <= 1) return states;
     for (const state of states) {
       collectGarbage(state);
-      if (this.frame.entry.isPrecise) dropDeadFacts(state);
+      if (isPrecise(this.frame.entry)) dropDeadFacts(state);
     }
     return merge(this.frame, states);
   }
 
-  private *runBlock(block: Block, states: readonly State[]): Resumable<void> {
+  private *runBlock(id: BlockId, block: Block, states: readonly State[]): Resumable<void> {
     for (const instruction of block.instructions) {
-      if (instruction.kind === "abandon" && !instruction.values) return;
       const { unseenCalls } = this.frame;
       if (instruction.kind === "call") states = yield* this.call(block, instruction, states);
       else for (const state of states) this.execute(state, instruction);
       if (this.frame.unseenCalls > unseenCalls) this.guessThrow(block, states[0]);
     }
-    for (const state of states) this.terminate(block, state);
+    for (const state of states) this.terminate(id, block, state);
   }
 
   /** Gives the states in which the call returns. */
@@ -138,7 +140,10 @@ export class Exploration {
         returned.push(state);
       }
     }
-    return returned.length > Math.max(states.length, LIMITS.pathsPerShape) ? this.merged(returned) : returned;
+    this.spend(returned.length);
+    return returned.length > Math.max(states.length, LIMITS.statesAfterCall)
+      ? this.merged(returned)
+      : returned;
   }
 
   /**
@@ -163,6 +168,12 @@ export class Exploration {
         return assign(frame, state, instruction.variable, valueOf(instruction.value));
       case "store":
         return storeAt(frame, state, instruction.place, instruction.value, instruction.site);
+      case "copy":
+        return copy(
+          { frame, state, trail: frame.at(instruction.site) },
+          valueOf(instruction.to),
+          valueOf(instruction.from),
+        );
       case "await": {
         const awaited = instruction.value && valueOf(instruction.value);
         const value = suspend({ frame, state, trail: frame.at(instruction.site) }, awaited);
@@ -173,20 +184,20 @@ export class Exploration {
         state.exit = instruction.site;
         return;
       case "abandon": {
-        const mappings = mappingsReachedBy(state, instruction.values?.map(valueOf) ?? []);
+        const mappings = mappingsReachedBy(state, instruction.values.map(valueOf));
         return frame.abandon(state, frame.at(frame.fn.site), mappings);
       }
     }
   }
 
-  private terminate(block: Block, state: State): void {
+  private terminate(id: BlockId, block: Block, state: State): void {
     const { frame } = this;
     const { terminator } = block;
     switch (terminator.kind) {
       case "jump":
         return this.goTo(terminator.to, state);
       case "branch":
-        return this.branch(block, terminator, state);
+        return this.branch(id, terminator, state);
       case "return": {
         const result = terminator.value ? evaluate(frame, state, terminator.value) : NULL;
         return this.finish(this.returned, state, result, terminator);
@@ -215,28 +226,35 @@ export class Exploration {
     if (!state.isSpeculative || frame.entry.state.isSpeculative) outcomes.push(state);
   }
 
-  private branch(block: Block, { condition, whenTrue, whenFalse, site }: Branch, state: State): void {
+  private branch(from: BlockId, { condition, whenTrue, whenFalse, site }: Branch, state: State): void {
     const { frame } = this;
     const value = evaluate(frame, state, condition);
     const ifTrue = assumeTruth(state.facts, value, true);
     const ifFalse =
-      this.onReachingBound(block, condition, value, state) ?? assumeTruth(state.facts, value, false);
+      this.onReachingBound(from, condition, value, state) ?? assumeTruth(state.facts, value, false);
     const follow = (taken: State, facts: Facts, outcome: boolean): void => {
       taken.learn(facts);
       if (site && condition.kind !== "number") taken.decide(site, outcome);
       this.goTo(outcome ? whenTrue : whenFalse, taken);
     };
-    if (ifTrue) follow(ifFalse ? state.clone() : state, ifTrue, true);
-    if (ifFalse && !(ifTrue && frame.graph.isLoopTest(block) && hasSampledPile(frame, state, block))) {
-      follow(state, ifFalse, false);
-    }
+    const only = ifTrue && ifFalse && outcomeAtPile(frame, state, { from, whenTrue, whenFalse }, value);
+    if (ifTrue && only !== false) follow(ifFalse ? state.clone() : state, ifTrue, true);
+    if (!ifFalse || only === true) return;
+    if (ifTrue && skipsUnmappingLoop(frame, from, value))
+      frame.abandon(state, frame.at(frame.fn.site), state.live());
+    follow(state, ifFalse, false);
   }
 
   /** A counting loop ends when its index reaches the bound, not somewhere past it: `i == n` then holds. */
-  private onReachingBound(block: Block, condition: Expression, value: Term, state: State): Facts | undefined {
+  private onReachingBound(
+    block: BlockId,
+    condition: Expression,
+    value: Term,
+    state: State,
+  ): Facts | undefined {
     const { frame } = this;
     const excess = operandsIf(value, "at-most-zero")?.[0];
-    if (!excess || condition.kind !== "binary" || !frame.graph.isLoopTest(block)) return undefined;
+    if (!excess || condition.kind !== "binary" || !frame.graph.loopHeads.has(block)) return undefined;
     const isIndex = (operand: Expression): boolean => {
       const index =
         operand.kind === "variable" && frame.graph.isStepped(operand.id) && state.variables.get(operand.id);

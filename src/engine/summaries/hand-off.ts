@@ -4,8 +4,9 @@ import type { Invocation, Outcome } from "../effects/deed.js";
 import { share } from "../effects/memory.js";
 import { Reach, isGlobal, mappingsReachedBy } from "../paths/reach.js";
 import { unknown } from "../values/term.js";
+import type { Activation } from "./activation.js";
 import { relay } from "./apply.js";
-import { type Activation, Projection } from "./projection.js";
+import { Projection } from "./projection.js";
 import type { Resumable } from "./summary.js";
 import { Translation } from "./translation.js";
 
@@ -30,19 +31,20 @@ export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumabl
 /** Explores a function as another context would run it, where every use of a local address is an escape. */
 export function* runElsewhere(
   invocation: Invocation,
-  activation: Omit<Activation, "context" | "isPrecise" | "allowance" | "isGeneral">,
+  activation: Omit<Activation, "context" | "width" | "allowance" | "guards" | "isGeneral">,
 ): Resumable<void> {
   const { frame, state, trail, call } = invocation;
   const { captures, receiver, args } = activation;
   const given = [...captures, ...args, ...(receiver ? [receiver] : [])];
   frame.obstruct(state, trail, "shared", mappingsReachedBy(state, given));
 
-  const { isPrecise, allowance } = frame.entry;
+  const { width, allowance } = frame.entry;
   const projection = new Projection(state, {
     ...activation,
     context: "other",
-    isPrecise,
+    width,
     allowance,
+    guards: () => new Set(),
     isGeneral: false,
   });
   const summary = yield projection.entry;

@@ -5,14 +5,14 @@
 import { isStacked } from "../../api/effects.js";
 import type { IrFunction, VariableId } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
-import type { Entry } from "../paths/frame.js";
-import { isGlobal } from "../paths/reach.js";
+import { type Entry, isPrecise } from "../paths/frame.js";
+import { isStillGlobal } from "../paths/reach.js";
 import { Outliner } from "../paths/shape.js";
-import { type Cell, type Mapping, State } from "../paths/state.js";
+import { type Mapping, State } from "../paths/state.js";
 import { type Fact, rangeOf } from "../values/facts.js";
 import { add, baseOf, linearOf, subtract } from "../values/linear.js";
 import { possibleBases, rebuild } from "../values/operators.js";
-import { ANY, isWithin } from "../values/range.js";
+import { ANY, isWithin, signOf } from "../values/range.js";
 import {
   type CellTerm,
   type Term,
@@ -21,26 +21,17 @@ import {
   cell,
   identify,
   input,
-  isFromCaller,
+  isLiteral,
   mappingBase,
   operandsIf,
   reference,
   traitsOf,
   unknown,
 } from "../values/term.js";
+import { type Activation, cellsToPass } from "./activation.js";
 
-export interface Activation {
-  readonly fn: IrFunction;
-  readonly captures: readonly Term[];
-  readonly receiver: Term | undefined;
-  readonly args: readonly Term[];
-  /** Where the callee runs. */
-  readonly context: "same" | "other";
-  readonly isInterrupt: boolean;
-  readonly isPrecise: boolean;
-  readonly allowance: number;
-  /** Pass no constants, so that more calls share the summary. */
-  readonly isGeneral: boolean;
+function isFlag(term: Term): boolean {
+  return term.kind === "null" || (term.kind === "number" && (term.value === 0 || term.value === 1));
 }
 
 export class Projection {
@@ -57,7 +48,7 @@ export class Projection {
     private readonly caller: State,
     private readonly activation: Activation,
   ) {
-    const { fn, context, isInterrupt, isPrecise, allowance } = activation;
+    const { fn, context, isInterrupt, width, allowance } = activation;
     this.outliner = new Outliner(caller);
     const plainValues = this.bindVariables();
     this.passCells();
@@ -71,7 +62,7 @@ export class Projection {
     const key = [
       identify(fn),
       allowance,
-      isPrecise,
+      width,
       isInterrupt,
       preemption.length,
       isSpeculative,
@@ -83,7 +74,7 @@ export class Projection {
       state: this.state,
       plainValues,
       isInterrupt,
-      isPrecise,
+      width,
       allowance,
     };
   }
@@ -106,11 +97,10 @@ export class Projection {
   private translate(term: Term): Term {
     const known = this.inputs.get(term.key);
     if (known) return known;
+    if (isFlag(term) || term.kind === "global") return term;
     if (term.kind === "number") return this.activation.isGeneral ? this.newInput(unknown(), term) : term;
-    if (term.kind === "null" || term.kind === "global") return term;
-    if (term.kind === "text" || term.kind === "named") {
-      return this.activation.isGeneral ? this.newInput(term) : term;
-    }
+    if (isLiteral(term))
+      return this.activation.isGeneral && term.kind === "text" ? this.newInput(term) : term;
     if (term.kind === "mapping") return this.rename(term, mappingBase(`i${this.originals.size}`));
 
     const base = baseOf(term);
@@ -120,10 +110,12 @@ export class Projection {
       operandsIf(term, "promise") !== undefined ||
       possibleBases(term).length > 0 ||
       linearOf(term).parts.some(({ atom }) => operandsIf(atom, "folio-size"));
-    if (keepsForm) return rebuild(term, (child) => this.translate(child));
+    if (keepsForm) {
+      const rebuilt = rebuild(term, (child) => this.translate(child));
+      return operandsIf(term, "derived") ? this.passRange(term, rebuilt) : rebuilt;
+    }
     // A store through it is an escape, which the callee must be able to see.
-    const isGlobalPath = isGlobal(term) && isFromCaller(term) && !term.key.includes("<");
-    return isGlobalPath && !this.caller.cells.has(term.key) ? term : this.newInput(term);
+    return !term.key.includes("<") && isStillGlobal(this.caller, term) ? term : this.newInput(term);
   }
 
   private rename(term: Term, renamed: Term): Term {
@@ -140,10 +132,15 @@ export class Projection {
     );
     this.originals.set(made.key, original);
     if (methods || highmem) this.description.push(`${made.key}:${identify(methods ?? highmem ?? made)}`);
+    return this.passRange(term, made);
+  }
 
+  private passRange(term: Term, made: Term): Term {
     // With no mapping about, the caller can sort out the outcomes afterwards.
-    const range = rangeOf(term, this.caller.facts);
-    if (this.caller.mappings.length > 0 && !this.activation.isGeneral && !isWithin(ANY, range)) {
+    if (this.caller.mappings.length === 0) return made;
+    const exact = rangeOf(term, this.caller.facts);
+    const range = isPrecise(this.activation) && !this.activation.isGeneral ? exact : signOf(exact);
+    if (!isWithin(ANY, range)) {
       this.facts.set(made.key, { term: made, range });
       this.description.push(`${made.key}:${range.min}:${range.max}:${range.except.join()}`);
     }
@@ -170,9 +167,8 @@ export class Projection {
   }
 
   private passCells(): void {
-    const matters = ({ place, value }: Cell): boolean =>
-      this.outliner.outline(value) !== "" || (!this.activation.isGeneral && !isGlobal(place));
-    let rest = [...this.caller.cells.values()].filter(matters);
+    const { caller, outliner, activation } = this;
+    let rest = cellsToPass(caller, outliner, activation, (value) => this.inputs.has(value.key));
     for (let before = Infinity; rest.length < before;) {
       before = rest.length;
       rest = rest.filter((original) => {
@@ -194,12 +190,13 @@ export class Projection {
         this.inputs.has(base.key) || (!release && (context === "same" || kind === "kmap")),
     );
     this.state.mappings = passed.map((original): Mapping => {
-      const { kind, isExcused, overtakenBy } = original;
+      const { kind, isExcused, alternative, overtakenBy } = original;
       const base = this.translate(original.base);
       const page = this.pathTo(original.page) ?? this.newInput(unknown(), original.page);
       const isForeign = original.isForeign || (context === "other" && isStacked(kind));
       const release = original.release && origin;
-      this.description.push([base.key, kind, page.key, !release, isForeign, isExcused, !overtakenBy].join());
+      const flags = [!release, isForeign, isExcused, !overtakenBy].map(Boolean);
+      this.description.push([base.key, kind, page.key, alternative, ...flags].join());
       const suspect = overtakenBy && { trail: origin, history: undefined };
       return {
         kind,
@@ -210,6 +207,7 @@ export class Projection {
         isInherited: true,
         isForeign,
         isExcused,
+        alternative,
         overtakenBy: suspect,
       };
     });
@@ -217,7 +215,7 @@ export class Projection {
 }
 
 /** A call from nowhere, with nothing known of the arguments. */
-export function plainEntry(fn: IrFunction, isPrecise: boolean): Entry {
+export function plainEntry(fn: IrFunction, width: number): Entry {
   return new Projection(new State(), {
     fn,
     captures: [],
@@ -225,18 +223,18 @@ export function plainEntry(fn: IrFunction, isPrecise: boolean): Entry {
     args: fn.parameters.map(() => unknown()),
     context: "same",
     isInterrupt: false,
-    isPrecise,
+    width,
     allowance: LIMITS.bystanders.allowance,
+    guards: () => new Set(),
     isGeneral: false,
   }).entry;
 }
 
-const plainKeys = [new WeakMap<IrFunction, string>(), new WeakMap<IrFunction, string>()] as const;
+const plainKeys = new WeakMap<IrFunction, string[]>();
 
 /** The key that `entry` would have if its caller told it nothing. */
-export function plainKeyOf({ fn, isPrecise }: Entry): string {
-  const keys = plainKeys[isPrecise ? 1 : 0];
-  let key = keys.get(fn);
-  if (!key) keys.set(fn, (key = plainEntry(fn, isPrecise).key));
-  return key;
+export function plainKeyOf({ fn, width }: Entry): string {
+  let keys = plainKeys.get(fn);
+  if (!keys) plainKeys.set(fn, (keys = []));
+  return (keys[width] ??= plainEntry(fn, width).key);
 }

@@ -2,73 +2,71 @@ import type { IrFunction } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
 import { type Entry, isBystander, isFault } from "../paths/frame.js";
 import type { EngineOptions } from "../report.js";
+import { Budget } from "./budget.js";
 import { Exploration } from "./exploration.js";
+import { Guards } from "./guards.js";
 import { plainEntry } from "./projection.js";
-import type { Demand, Resumable, Summary } from "./summary.js";
+import { type Resumable, type Summary, skippedSummary } from "./summary.js";
 
 /** Computes summaries on demand, and remembers them. */
-export class Summaries implements Demand {
+export class Summaries {
   private readonly known = new Map<string, Summary>();
-  private readonly contexts = new Map<IrFunction, number>();
-
-  private bystanderSteps = 0;
+  private readonly guards = new Guards();
 
   constructor(private readonly options: EngineOptions) {}
 
-  isInHighDemand(fn: IrFunction): boolean {
-    return (this.contexts.get(fn) ?? 0) > LIMITS.contextsPerFunction;
-  }
-
-  grantBystander(steps: number): boolean {
-    return (this.bystanderSteps += steps) <= LIMITS.bystanders.stepsPerCall;
-  }
-
   /**
    * What a function does by itself. Merging all paths of one shape is cheap and shows most functions
-   * to be clean, but it can invent a path. So a fault counts only if a precise pass finds it too.
+   * to be clean, but it can invent a path. So a fault counts only if the precise passes find it too.
    */
   standalone(fn: IrFunction): Summary {
-    const cheap = this.of(plainEntry(fn, false));
-    if (!cheap.observations.some(({ event }) => isFault(event))) return cheap;
-    const precise = this.of(plainEntry(fn, true));
-    return precise.skipped ? cheap : precise;
+    const [first, ...wider] = LIMITS.widths;
+    let summary = this.of(plainEntry(fn, first));
+    for (const width of wider) {
+      if (summary.observations.some(({ event }) => isFault(event))) summary = this.of(plainEntry(fn, width));
+    }
+    return summary;
   }
 
   private of(root: Entry): Summary {
+    let summary = this.known.get(root.key);
+    if (!summary) this.known.set(root.key, (summary = this.explore(root)));
+    return summary;
+  }
+
+  private explore(root: Entry): Summary {
+    const budget = new Budget(root);
     const open: { entry: Entry; work: Resumable<Summary> }[] = [];
     const openKeys = new Set<string>();
     const depths = new Map<IrFunction, number>();
-    const count = (counts: Map<IrFunction, number>, { fn }: Entry, change: number): void =>
-      void counts.set(fn, (counts.get(fn) ?? 0) + change);
+    const tooLarge = new Map<IrFunction, Summary>();
+    const depthOf = ({ fn }: Entry): number => depths.get(fn) ?? 0;
 
     /** Answers at once, or starts the work and leaves the answer to its end. */
     const request = (entry: Entry): Summary | undefined => {
-      const known = this.known.get(entry.key);
+      const known = this.known.get(entry.key) ?? tooLarge.get(entry.fn);
       // Recursion is followed just deep enough to see it run out of slots.
-      const isRecursive =
-        openKeys.has(entry.key) || (depths.get(entry.fn) ?? 0) > this.options.maxNesting + 1;
-      if (known || isRecursive) return known;
-      open.push({ entry, work: new Exploration(entry, this.options, this).run() });
+      if (known || openKeys.has(entry.key) || depthOf(entry) > this.options.maxNesting + 1) return known;
+      budget.meet(entry.fn);
+      open.push({ entry, work: new Exploration(entry, this.options, budget, this.guards).run() });
       openKeys.add(entry.key);
-      count(depths, entry, 1);
-      count(this.contexts, entry, 1);
+      depths.set(entry.fn, depthOf(entry) + 1);
       return undefined;
     };
 
     let answer = request(root);
-    for (let top = open.at(-1); top; top = open.at(-1)) {
-      const step = top.work.next(answer);
-      if (step.done) {
-        this.known.set(top.entry.key, (answer = step.value));
-        open.pop();
-        openKeys.delete(top.entry.key);
-        count(depths, top.entry, -1);
-      } else {
-        if (!isBystander(top.entry)) this.bystanderSteps = 0;
-        answer = request(step.value);
-      }
+    for (let top = open.at(-1); top && !budget.isSpent; top = open.at(-1)) {
+      const { entry, work } = top;
+      const step = work.next(answer);
+      answer = step.done ? step.value : request(step.value);
+      if (!step.done) continue;
+      if (entry === root) return step.value;
+      this.known.set(entry.key, step.value);
+      if (step.value.skipped && !isBystander(entry)) tooLarge.set(entry.fn, step.value);
+      open.pop();
+      openKeys.delete(entry.key);
+      depths.set(entry.fn, depthOf(entry) - 1);
     }
-    if (!answer) throw new Error(`no summary was computed for ${root.fn.name}`);
-    return answer;
+    return skippedSummary(root, "too many paths through it and its callees");
   }
 }

@@ -19,9 +19,6 @@ export interface Summary {
  */
 export type Resumable<Result> = Generator<Entry, Result, Summary | undefined>;
 
-/** Says how much a function has been asked for. */
-export interface Demand {
-  isInHighDemand(fn: Entry["fn"]): boolean;
-  /** Counts steps against what one call into code that cannot reach the API may take in all. */
-  grantBystander(steps: number): boolean;
+export function skippedSummary(entry: Entry, skipped: string): Summary {
+  return { entry, outcomes: [], observations: [], leavesScheduler: false, runsUnseenCode: true, skipped };
 }

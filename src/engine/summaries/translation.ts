@@ -86,9 +86,10 @@ export class Translation {
     const { isExcused } = mapping;
     if (original) return { ...original, release, overtakenBy, isExcused };
 
-    const { kind, name } = mapping;
+    const { kind, name, alternative } = mapping;
     const [base, page] = [this.term(mapping.base), this.term(mapping.page)];
-    return { kind, name, base, page, origin: this.trail(mapping.origin), release, overtakenBy, isExcused };
+    const origin = this.trail(mapping.origin);
+    return { kind, name, base, page, origin, release, overtakenBy, isExcused, alternative };
   }
 
   private suspect({ trail, released }: SuspectUnmap): SuspectUnmap {

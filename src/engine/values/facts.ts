@@ -14,7 +14,7 @@ import {
   shrink,
   stretch,
 } from "./range.js";
-import { type Operator, type Term, number, same } from "./term.js";
+import { type Operator, type Term, LENGTH, number, same } from "./term.js";
 
 export interface Fact {
   readonly term: Term;
@@ -53,7 +53,7 @@ function rangeByStructure(term: Term, facts: Facts): Range {
     case "symbol":
       return term.role === "counter" ? NATURAL : ANY;
     case "cell":
-      return term.index.key === 't"length"' ? NATURAL : ANY;
+      return same(term.index, LENGTH) ? NATURAL : ANY;
     case "sum":
       return baseOf(term) ? POSITIVE : rangeOfSum(term, facts);
     case "operation":
@@ -123,6 +123,7 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
     case "folio-size":
       return between(PAGE_SIZE, Infinity);
     case "set-flag":
+    case "same-page":
     case "promise":
       return POSITIVE;
     default:

@@ -1,5 +1,5 @@
 /** Sums of terms in a normal form, so that `a + 1 - a` is 1, and addresses as a mapping plus an offset. */
-import { type Part, type Term, number, unknown } from "./term.js";
+import { type NormalForm, type Part, type Term, number, unknown } from "./term.js";
 
 export interface Linear {
   readonly constant: number;
@@ -20,8 +20,9 @@ function sumOf(constant: number, parts: readonly Part[]): Term {
   if (!Number.isSafeInteger(constant) || parts.some((part) => !Number.isSafeInteger(part.factor))) {
     return unknown();
   }
-  const key = `(${constant}${parts.map((part) => `+${part.factor}*${part.atom.key}`).join("")})`;
-  return { kind: "sum", key, constant: constant || 0, parts };
+  let key = `(${constant}`;
+  for (const { atom, factor } of parts) key += `+${factor}*${atom.key}`;
+  return { kind: "sum", key: `${key})`, constant: constant || 0, parts, normal: undefined };
 }
 
 /** `left + factor * right` */
@@ -30,13 +31,15 @@ export function add(left: Term, right: Term, factor = 1): Term {
   const constant = a.constant + factor * b.constant;
   if (b.parts.length === 0) return sumOf(constant, a.parts);
 
-  const parts = new Map(a.parts.map((part) => [part.atom.key, part]));
+  const parts: Part[] = [];
+  let taken = 0;
   for (const { atom, factor: own } of b.parts) {
-    parts.set(atom.key, { atom, factor: (parts.get(atom.key)?.factor ?? 0) + factor * own });
+    let next = a.parts[taken];
+    for (; next && next.atom.key < atom.key; next = a.parts[++taken]) parts.push(next);
+    const before = next?.atom.key === atom.key ? (a.parts[taken++]?.factor ?? 0) : 0;
+    if (before + factor * own !== 0) parts.push({ atom, factor: before + factor * own });
   }
-  const kept = [...parts.values()].filter((part) => part.factor !== 0);
-  kept.sort((x, y) => (x.atom.key < y.atom.key ? -1 : 1));
-  return sumOf(constant, kept);
+  return sumOf(constant, parts.concat(a.parts.slice(taken)));
 }
 
 export function subtract(left: Term, right: Term): Term {
@@ -57,19 +60,25 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
 }
 
-/** Splits a term into `scale * form + constant`, with one `form` for all its multiples and shifts. */
-export function normalise(term: Term): { form: Term; scale: number; constant: number } {
+export function normalise(term: Term): NormalForm {
   if (term.kind !== "sum") return { form: term, scale: 1, constant: 0 };
+  if (term.normal) return term.normal;
   const divisor = term.parts.reduce((soFar, part) => greatestCommonDivisor(soFar, part.factor), 0);
   const scale = divisor * Math.sign(term.parts[0]?.factor ?? 1);
   const parts = term.parts.map(({ atom, factor }) => ({ atom, factor: factor / scale }));
-  return { form: sumOf(0, parts), scale, constant: term.constant };
+  const form = scale === 1 && term.constant === 0 ? term : sumOf(0, parts);
+  return (term.normal = { form, scale, constant: term.constant });
 }
 
 /** The mapping that `term` is an address in. */
 export function baseOf(term: Term): Term | undefined {
   if (term.kind === "mapping") return term;
   if (term.kind !== "sum") return undefined;
-  const [only, another] = term.parts.filter((part) => part.atom.kind === "mapping");
-  return only?.factor === 1 && !another ? only.atom : undefined;
+  let base: Term | undefined;
+  for (const { atom, factor } of term.parts) {
+    if (atom.kind !== "mapping") continue;
+    if (base || factor !== 1) return undefined;
+    base = atom;
+  }
+  return base;
 }

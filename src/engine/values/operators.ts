@@ -9,6 +9,9 @@ import {
   ZERO,
   cell,
   closure,
+  isFromCaller,
+  isLiteral,
+  mentionsMapping,
   number,
   operandsIf,
   operation,
@@ -25,16 +28,21 @@ export function not(term: Term): Term {
 }
 
 export function equals(left: Term, right: Term): Term {
-  const isLiteral = (term: Term): boolean => ["number", "null", "text"].includes(term.kind);
-  if ((isLiteral(left) && isLiteral(right)) || (left.kind === "named" && right.kind === "named")) {
+  if (isLiteral(left) && isLiteral(right) && (left.kind === "named") === (right.kind === "named")) {
     return truth(same(left, right));
   }
-  const difference = subtract(left, right);
-  return not(normalise(difference).scale < 0 ? subtract(right, left) : difference);
+  const excess = subtract(left, right);
+  return not(normalise(excess).scale < 0 ? subtract(right, left) : excess);
 }
 
 function atMostZero(term: Term): Term {
   return term.kind === "number" ? truth(term.value <= 0) : operation("at-most-zero", [term]);
+}
+
+/** The distance between two addresses is no address, even where it is not known. */
+function difference(left: Term, right: Term): Term {
+  const distance = subtract(left, right);
+  return possibleBases(right).length > 0 && possibleBases(distance).length > 0 ? unknown() : distance;
 }
 
 export function binary(operator: BinaryOperator, left: Term, right: Term): Term {
@@ -42,7 +50,7 @@ export function binary(operator: BinaryOperator, left: Term, right: Term): Term 
     case "+":
       return add(left, right);
     case "-":
-      return subtract(left, right);
+      return difference(left, right);
     case "==":
       return equals(left, right);
     case "!=":
@@ -143,6 +151,7 @@ function mask(value: Term, bits: Term): Term | undefined {
     if (same(flags, bits) || same(added, bits)) return operation("set-flag", [bits]);
     if (added.kind === "named" && bits.kind === "named") return compute("&", [flags, bits]);
   }
+  if (value.kind === "named" && same(value, bits)) return operation("set-flag", [bits]);
   const cleared = compute("~", [bits]);
   if (operandsIf(value, "&")?.some((operand) => same(operand, cleared))) return ZERO;
   return bits.kind === "number" && bits.value > 0 && bits.value < PAGE_SIZE ? undefined : maybeInside(value);
@@ -153,7 +162,8 @@ export function offsetInPage(term: Term): Term {
 }
 
 /** The mappings that `term` is, or may be, an address in. */
-export function possibleBases(term: Term): Term[] {
+export function possibleBases(term: Term): readonly Term[] {
+  if (!mentionsMapping(term)) return [];
   return linearOf(term).parts.flatMap(({ atom, factor }) => {
     if (factor !== 1) return [];
     if (atom.kind === "mapping") return [atom];
@@ -194,8 +204,8 @@ export function rebuild(term: Term, rewrite: (child: Term) => Term): Term {
   }
 }
 
-/** Replaces symbols, all at once. */
+/** Replaces symbols other than inputs, all at once. */
 export function substitute(term: Term, values: ReadonlyMap<string, Term>): Term {
-  if (values.size === 0) return term;
+  if (values.size === 0 || isFromCaller(term)) return term;
   return values.get(term.key) ?? rebuild(term, (child) => substitute(child, values));
 }

@@ -8,8 +8,10 @@ export interface Range {
 
 const MAX_EXCEPTIONS = 8;
 
+const NONE: readonly number[] = [];
+
 export function between(min: number, max: number): Range {
-  return { min, max, except: [] };
+  return { min, max, except: NONE };
 }
 
 export const ANY = between(-Infinity, Infinity);
@@ -30,7 +32,9 @@ export function isWithin(inner: Range, outer: Range): boolean {
 
 /** Undefined if nothing is in both. */
 export function intersect(a: Range, b: Range): Range | undefined {
-  let [min, max] = [Math.max(a.min, b.min), Math.min(a.max, b.max)];
+  if (a === ANY) return b.min <= b.max ? b : undefined;
+  let min = Math.max(a.min, b.min);
+  let max = Math.min(a.max, b.max);
   if (a.except.length + b.except.length === 0) return min <= max ? between(min, max) : undefined;
 
   const excluded = new Set([...a.except, ...b.except]);
@@ -41,6 +45,7 @@ export function intersect(a: Range, b: Range): Range | undefined {
 }
 
 function spanning(min: number, max: number, a: Range, b: Range): Range {
+  if (a.except.length + b.except.length === 0 && (includes(a, 0) || includes(b, 0))) return between(min, max);
   const except = [...new Set([0, ...a.except, ...b.except])].filter(
     (n) => min < n && n < max && !includes(a, n) && !includes(b, n),
   );
@@ -56,6 +61,14 @@ export function widen(old: Range, next: Range): Range {
   const lowered = next.min > 0 ? 1 : next.min === 0 ? 0 : -Infinity;
   const raised = next.max < 0 ? -1 : next.max === 0 ? 0 : Infinity;
   return spanning(next.min < old.min ? lowered : old.min, next.max > old.max ? raised : old.max, old, next);
+}
+
+/** Keeps only whether the values can be negative, zero and positive. One value stays as it is. */
+export function signOf(range: Range): Range {
+  if (range.min === range.max) return range;
+  const min = range.min < 0 ? -Infinity : Math.min(range.min, 1);
+  const max = range.max > 0 ? Infinity : Math.max(range.max, -1);
+  return { min, max, except: range.except.filter((value) => value === 0) };
 }
 
 /** The range of `scale * x + shift`. */

@@ -39,6 +39,22 @@ export interface Part {
   readonly factor: number;
 }
 
+/** `scale * form + constant`, with one `form` for all multiples and shifts of a term. */
+export interface NormalForm {
+  readonly form: Term;
+  readonly scale: number;
+  readonly constant: number;
+}
+
+export interface SumTerm {
+  readonly kind: "sum";
+  readonly key: string;
+  readonly constant: number;
+  readonly parts: readonly Part[];
+  /** Worked out when first needed. */
+  normal: NormalForm | undefined;
+}
+
 export interface ClosureTerm {
   readonly kind: "closure";
   readonly key: string;
@@ -70,7 +86,7 @@ export type Term =
   /** Storage made by the function under analysis, which nothing else can reach until it is handed on. */
   | { readonly kind: "object"; readonly key: string; readonly methods?: MethodTable }
   | { readonly kind: "reference"; readonly key: string; readonly cell: CellTerm }
-  | { readonly kind: "sum"; readonly key: string; readonly constant: number; readonly parts: readonly Part[] }
+  | SumTerm
   | {
       readonly kind: "operation";
       readonly key: string;
@@ -91,13 +107,18 @@ export function identify(thing: object): number {
 export const NULL: Term = { kind: "null", key: "null" };
 export const ZERO = number(0);
 export const ONE = number(1);
+/** The field in which an array keeps its size. */
+export const LENGTH = atom("text", "length");
+/** A field that stands for all members that have not been written since it was. Only 0 says anything. */
+export const OTHERS = atom("text", "*");
 
 export function number(value: number): Term {
   return Number.isSafeInteger(value) ? { kind: "number", key: `${value}`, value: value || 0 } : unknown();
 }
 
+/** No name can pass for a bracketed leaf. */
 export function atom(kind: "named" | "text" | "global", name: string): Term {
-  return { kind, key: `${kind[0]}${JSON.stringify(name)}` };
+  return { kind, key: kind[0] + JSON.stringify(name).replaceAll("<", "\\u003c") };
 }
 
 export function symbol(role: SymbolTerm["role"], traits: Traits = {}): SymbolTerm {
@@ -154,6 +175,10 @@ export function mentions(term: Term, leaf: Term): boolean {
   return term.key.includes(leaf.key);
 }
 
+export function mentionsMapping(term: Term): boolean {
+  return term.key.includes("<m");
+}
+
 /** The operands of `term` if it is that operation. */
 export function operandsIf(term: Term, operator: Operator): readonly Term[] | undefined {
   return term.kind === "operation" && term.operator === operator ? term.operands : undefined;
@@ -182,7 +207,11 @@ export function someSymbol(term: Term, test: (found: SymbolTerm) => boolean): bo
 
 /** It follows from what the caller gave, and from nothing that happened since. */
 export function isFromCaller(term: Term): boolean {
-  return !someSymbol(term, (found) => found.role !== "input");
+  return !term.key.includes("<s");
+}
+
+export function isLiteral({ kind }: Term): boolean {
+  return kind === "number" || kind === "null" || kind === "text" || kind === "named";
 }
 
 export function traitsOf(term: Term): Traits {

@@ -4,7 +4,7 @@ import { child, type Node, optionalChild } from "../syntax/node.js";
 import { binary } from "./arithmetic.js";
 import type { Binding, Context } from "./context.js";
 import { lowerConverted, lowerValue } from "./expressions.js";
-import { locate, write } from "./locations.js";
+import { copy, locate, write } from "./locations.js";
 import { writtenType } from "./type-of.js";
 import { type CType, targetOf } from "./types.js";
 
@@ -88,9 +88,19 @@ function fill(context: Context, base: Expression, list: Node, type: CType | unde
   }
 }
 
+/** What the list leaves out is zero. In a structure, items without a name may set any member. */
+function initialise(context: Context, base: Expression, list: Node, type: CType | undefined): void {
+  const isPlaced = (item: Node): boolean =>
+    item.type === "initializer_pair" || /^(?:0|NULL)$/.test(item.text);
+  if (type?.kind === "array" || list.children.every(isPlaced)) {
+    context.builder.emit({ kind: "copy", to: base, from: number(0), site: context.site(list) });
+  }
+  fill(context, base, list, type);
+}
+
 export function lowerInitialiserList(context: Context, list: Node, type: CType | undefined): Expression {
   const object = context.builder.hold({ kind: "object" });
-  fill(context, object, list, type);
+  initialise(context, object, list, type);
   return object;
 }
 
@@ -102,9 +112,15 @@ export function declare(
   whole = name,
 ): void {
   const binding = bindVariable(context, { name, type }, false);
+  if (type?.kind === "array" && type.length.kind === "number" && type.target?.kind !== "scalar") {
+    const site = context.site(name);
+    const place = { base: binding.base, key: text("length"), site };
+    context.builder.emit({ kind: "store", place, value: type.length, site });
+  }
   if (binding.storage === "aggregate") {
-    if (initialiser?.type === "initializer_list") return fill(context, binding.base, initialiser, type);
-    if (!initialiser || type?.kind === "array") return;
+    if (initialiser?.type === "initializer_list") initialise(context, binding.base, initialiser, type);
+    else if (initialiser && type?.kind !== "array") copy(context, binding.base, initialiser, whole);
+    return;
   }
   const unset = type?.kind === "pointer" ? NULL : UNKNOWN;
   const value = initialiser ? lowerConverted(context, initialiser, type) : unset;

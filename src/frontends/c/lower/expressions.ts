@@ -13,7 +13,7 @@ import { lowerCall } from "./calls.js";
 import { branchOn, isLogical, lowerCondition } from "./conditions.js";
 import type { Context } from "./context.js";
 import { lowerInitialiserList } from "./declarations.js";
-import { addressOf, locate, read, write } from "./locations.js";
+import { addressOf, copy, locate, read, write } from "./locations.js";
 import { lowerBlockValue } from "./statements.js";
 import { lowerSizeof, typeOf } from "./type-of.js";
 import { bytesOf, type CType, isBoolean, isPointer, sizeOf } from "./types.js";
@@ -111,6 +111,13 @@ function lowerUpdate(context: Context, node: Node, isUsed: boolean): Expression 
   const type = typeOf(context, target);
   const operator = (operatorOf(node) ?? "").slice(0, -1);
   const source = isStep ? undefined : child(node, "right");
+
+  if (source && !operator && [type, typeOf(context, source)].some((side) => side?.kind === "record")) {
+    const location = locate(context, target);
+    const to = location.kind === "variable" ? location : addressOf(location);
+    copy(context, to, source, node);
+    return to;
+  }
 
   let value = source ? lowerConverted(context, source, operator ? undefined : type) : number(1);
   const location = locate(context, target);

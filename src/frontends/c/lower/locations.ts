@@ -34,6 +34,7 @@ function locateName(context: Context, node: Node, isOwner: boolean): Location {
   const type = surroundings.globalType(name);
   const constant = type || isOwner ? undefined : constantNamed(name);
   if (constant) return { kind: "whole", value: constant };
+  if (!type && surroundings.isCaseLabel(name)) return { kind: "whole", value: { kind: "named", name } };
   if (surroundings.definesFunction(name)) {
     return { kind: "whole", value: { kind: "function", target: surroundings.callee(name), captures: [] } };
   }
@@ -95,6 +96,13 @@ export function write(context: Context, location: Location, value: Expression, a
   else if (location.kind === "cell") builder.emit({ kind: "store", place: location.place, value, site });
   else if (location.value.kind === "variable") builder.assign(location.value.id, value);
   else builder.emit({ kind: "store", place: { base: location.value, key: FIRST_CELL, site }, value, site });
+}
+
+/** Assigns a whole structure. */
+export function copy(context: Context, to: Expression, source: Node, assignment: Node): void {
+  const location = locate(context, source);
+  const from = location.kind === "variable" ? location : addressOf(location);
+  context.builder.emit({ kind: "copy", to, from, site: context.site(assignment) });
 }
 
 /** For a variable that a macro sets out of sight. */

@@ -31,6 +31,6 @@ const ERROR_ALIASES = new Map([
 export function constantNamed(name: string): Expression | undefined {
   const value = API_CONSTANTS.get(name) ?? ERRORS.get(ERROR_ALIASES.get(name) ?? name);
   if (value !== undefined) return number(value);
-  // `offsetof(…)` and the like reach here as one name.
-  return /^_*[A-Z]|\W/.test(name) ? { kind: "named", name: name.replace(/\s+/g, "") } : undefined;
+  // `offsetof(…)` and the like reach here as one name. `current` is the task's own, so no global.
+  return /^_*[A-Z]|\W|^current$/.test(name) ? { kind: "named", name: name.replace(/\s+/g, "") } : undefined;
 }

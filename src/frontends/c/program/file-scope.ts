@@ -29,7 +29,7 @@ function remembered<Value>(cache: Map<string, Value>, key: string, find: () => V
 
 export class FileScope implements Surroundings, MacroSource {
   readonly file: SourceFile;
-  /** The file and the local headers that it names, which give it its macros and types. */
+  /** The file and its own headers, which give it its macros and types. */
   private readonly near: readonly Unit[];
   private readonly references = new Map<string, FunctionRef>();
   private readonly enumerators = new Map<string, Macro | undefined>();
@@ -41,8 +41,8 @@ export class FileScope implements Surroundings, MacroSource {
   ) {
     const { sources } = program;
     const headers = sources.layout
-      .includesOf(unit.path)
-      .local.filter((path) => (sources.read(path)?.text.length ?? 0) <= LARGEST_HEADER_FOR_NAMES);
+      .ownHeadersOf(unit.path)
+      .filter((path) => (sources.read(path)?.text.length ?? 0) <= LARGEST_HEADER_FOR_NAMES);
     this.file = unit.source;
     this.near = [unit, ...sources.unitsOf(headers)];
   }
@@ -76,6 +76,10 @@ export class FileScope implements Surroundings, MacroSource {
 
   definesFunction(name: string): boolean {
     return this.nearDefinitions(name).some(({ outline }) => outline.kind === "function");
+  }
+
+  isCaseLabel(name: string): boolean {
+    return this.unit.isCaseLabel(name);
   }
 
   returnType(name: string): CType | undefined {

@@ -69,6 +69,14 @@ export class Layout {
     return reach;
   }
 
+  /** The local headers that `path` names, and those of its own folder that they name in turn. */
+  ownHeadersOf(path: string): string[] {
+    const { local } = this.includesOf(path);
+    const isBeside = (header: string): boolean => dirname(header) === dirname(path);
+    const next = local.filter(isBeside).flatMap((header) => this.includesOf(header).local.filter(isBeside));
+    return [...new Set([...local, ...next])];
+  }
+
   isFile(path: string): boolean {
     let exists = this.existing.get(path);
     if (exists === undefined) this.existing.set(path, (exists = this.host.isFile(path)));

@@ -47,6 +47,7 @@ export class Definition {
   }
 }
 
+const CASE_LABEL = /\bcase\s+([a-z_]\w*)\s*:/g;
 const DIRECTIVE_LINE = /^\s*#.*/gm;
 
 export class Unit {
@@ -57,6 +58,7 @@ export class Unit {
   private readonly byName = new Map<string, Definition[]>();
   private enumerators: ReadonlyMap<string, string> | undefined;
   private cleanDeclarations: readonly string[] | undefined;
+  private caseLabels: ReadonlySet<string> | undefined;
   private variables: string | undefined;
   private records: ReadonlyMap<string, string> | undefined;
 
@@ -105,6 +107,12 @@ export class Unit {
     this.enumerators ??= new Map(this.declarations.flatMap(enumeratorsIn));
     const value = this.enumerators.get(name);
     return value === undefined ? undefined : new Macro(value);
+  }
+
+  /** A name after `case` is a constant, however it is spelt. */
+  isCaseLabel(name: string): boolean {
+    this.caseLabels ??= new Set(Array.from(this.source.text.matchAll(CASE_LABEL), ([, label = ""]) => label));
+    return this.caseLabels.has(name);
   }
 
   globalType(name: string): CType | undefined {

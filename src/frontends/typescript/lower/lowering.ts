@@ -28,7 +28,6 @@ export class Lowering extends FunctionBuilder {
   shortCircuit: BlockId | undefined;
   /** Keeps the value of a `return` while cleanup code runs. */
   pendingResult: VariableId | undefined;
-  callCount = 0;
   private readonly variableIds = new Map<Binding, VariableId>();
   private readonly changing = new Set<VariableId>();
 
@@ -78,7 +77,6 @@ export class Lowering extends FunctionBuilder {
   call(call: Omit<Call, "kind" | "result">, use: Use = {}): Expression {
     const result = use.isDiscarded ? undefined : (use.into ?? this.newVariable());
     const { isDetached, isCondition, awaitSite } = use;
-    this.callCount++;
     this.emit({ kind: "call", result, isDetached, isCondition, awaitSite, ...call });
     return result === undefined ? UNKNOWN : variable(result);
   }

@@ -144,30 +144,18 @@ function lowerTry(lowering: Lowering, { tryBlock, catchClause, finallyBlock }: T
 }
 
 function lowerTryCatch(lowering: Lowering, block: TS.Block, clause: TS.CatchClause): void {
-  const [entry, body] = [lowering.newBlock(), lowering.newBlock()];
-  const [handler, done] = [lowering.newBlock(), lowering.newBlock()];
-  lowering.jump(entry);
+  const [body, handler, done] = [lowering.newBlock(), lowering.newBlock(), lowering.newBlock()];
+  lowering.jump(body);
   const outerHandler = lowering.setHandler(handler);
   lowering.enter(body);
   lowerBlock(lowering, block);
   lowering.jump(done);
   lowering.setHandler(outerHandler);
 
-  const callsBefore = lowering.callCount;
   lowering.enter(handler);
   enterScope(lowering, clause);
   if (clause.variableDeclaration) bindElement(lowering, clause.variableDeclaration, UNKNOWN);
   lowerBlock(lowering, clause.block);
   lowering.jump(done);
-
-  lowering.enter(entry);
-  if (lowering.callCount > callsBefore) {
-    // Unseen code is taken not to throw, yet the mistakes that the handler makes by itself still count.
-    lowering.when(UNKNOWN, () => {
-      lowering.emit({ kind: "abandon" });
-      lowering.jump(handler);
-    });
-  }
-  lowering.jump(body);
   lowering.enter(done);
 }

@@ -1,0 +1,45 @@
+import type { IrFunction } from "../../ir/ir.js";
+import { LIMITS } from "../limits.js";
+import { type Entry, isBystander } from "../paths/frame.js";
+import { BudgetExceeded } from "../paths/merge.js";
+
+export function stepsFor(blocks: number): number {
+  return LIMITS.steps.fixed + LIMITS.steps.perBlock * blocks;
+}
+
+/** The steps that one pass over a function may take, callees included. It grows with the code that it meets. */
+export class Budget {
+  private readonly contexts = new Map<IrFunction, number>();
+  private blocks = 0;
+  private largest = 0;
+  private spent = 0;
+  private spentOnBystander = 0;
+
+  constructor(private readonly root: Entry) {}
+
+  /** Counts one more exploration of `fn`. */
+  meet(fn: IrFunction): void {
+    const before = this.contexts.get(fn) ?? 0;
+    if (before === 0) this.blocks += fn.blocks.length;
+    this.largest = Math.max(this.largest, fn.blocks.length);
+    this.contexts.set(fn, before + 1);
+  }
+
+  /** Contexts multiply down a chain of calls. The root's own calls do not. */
+  isInHighDemand(caller: Entry, callee: IrFunction): boolean {
+    return (
+      caller !== this.root && (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction * caller.width
+    );
+  }
+
+  get isSpent(): boolean {
+    return this.spent > 2 * stepsFor(this.largest) + LIMITS.steps.perBlockOfCallee * this.blocks;
+  }
+
+  spend(entry: Entry, steps: number): void {
+    this.spent += steps;
+    this.spentOnBystander = isBystander(entry) ? this.spentOnBystander + steps : 0;
+    if (this.spentOnBystander > LIMITS.bystanders.stepsPerCall)
+      throw new BudgetExceeded("too far from the API");
+  }
+}

@@ -1,0 +1,43 @@
+/** What the parts of the IR read and set. */
+import type { Expression, Instruction, VariableId } from "./ir.js";
+
+export function subexpressionsOf(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case "function":
+      return expression.captures;
+    case "load":
+    case "reference":
+      return [expression.place.base, expression.place.key];
+    case "unary":
+      return [expression.operand];
+    case "binary":
+      return [expression.left, expression.right];
+    default:
+      return [];
+  }
+}
+
+export function operandsOf(instruction: Instruction): readonly (Expression | undefined)[] {
+  switch (instruction.kind) {
+    case "call": {
+      const { callee, receiver } = instruction;
+      return [callee.kind === "value" ? callee.value : undefined, receiver, ...instruction.arguments];
+    }
+    case "store":
+      return [instruction.place.base, instruction.place.key, instruction.value];
+    case "copy":
+      return [instruction.to, instruction.from];
+    case "assign":
+    case "await":
+      return [instruction.value];
+    case "abandon":
+      return instruction.values;
+    case "leave":
+      return [];
+  }
+}
+
+export function targetOf(instruction: Instruction): VariableId | undefined {
+  if (instruction.kind === "assign") return instruction.variable;
+  return instruction.kind === "call" || instruction.kind === "await" ? instruction.result : undefined;
+}
