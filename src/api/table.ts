@@ -17,6 +17,9 @@ export function tableOf(rows: readonly Row[]): ReadonlyMap<string, ApiFunction> 
 
 const LENGTH_THIRD = { argument: 2 };
 
+/** Where one of these is false, all of a folio is mapped along with any part of it. */
+export const FOLIO_HIGHMEM_TESTS = ["folio_test_highmem", "folio_test_partial_kmap"];
+
 /** The calls that the runtime and the kernel share. */
 export const KMAP_API = tableOf([
   ["kmap_local_page kmap_local_page_prot kmap_local_pfn", { kind: "map", mapping: "local", source: "page" }],

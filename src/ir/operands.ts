@@ -1,5 +1,6 @@
-/** What the parts of the IR read and set. */
-import type { Expression, Instruction, VariableId } from "./ir.js";
+/** What the parts of the IR read, set and call. */
+import type { Effect } from "../api/effects.js";
+import type { Call, Expression, Instruction, IrFunction, VariableId } from "./ir.js";
 
 export function subexpressionsOf(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
@@ -40,4 +41,12 @@ export function operandsOf(instruction: Instruction): readonly (Expression | und
 export function targetOf(instruction: Instruction): VariableId | undefined {
   if (instruction.kind === "assign") return instruction.variable;
   return instruction.kind === "call" || instruction.kind === "await" ? instruction.result : undefined;
+}
+
+export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
+  return fn.blocks.flatMap(({ instructions }) =>
+    instructions.flatMap((call) =>
+      call.kind === "call" && call.callee.kind === "api" ? { call, effect: call.callee.effect } : [],
+    ),
+  );
 }

@@ -6,7 +6,7 @@ import fc from "fast-check";
 import { type Condition, FLAGS, type Jump, type Kind, type Program, type Statement } from "./program.js";
 
 const MAX_DEPTH = 4;
-const SLIPS_IN_100 = 4;
+const SLIPS_IN_100 = 6;
 
 interface Scope {
   depth: number;

@@ -26,11 +26,13 @@ export class Rounds {
   }
 
   run(roots: readonly Definition[]): ReadonlyMap<Definition, Outcome> {
-    let found = this.admit(roots);
-    while (found.length > 0 || this.pending.size > 0) {
-      if (found.length === 0)
-        found = this.takeReady().flatMap((definition) => this.analyse(definition) ?? []);
-      found = this.admit(this.wrappers.add(found));
+    for (let users = roots; users.length > 0; users = this.wrappers.takeFarUsers()) {
+      let found = this.admit(users);
+      while (found.length > 0 || this.pending.size > 0) {
+        if (found.length === 0)
+          found = this.takeReady().flatMap((definition) => this.analyse(definition) ?? []);
+        found = this.admit(this.wrappers.add(found));
+      }
     }
     return this.outcomes;
   }
@@ -42,7 +44,7 @@ export class Rounds {
       body instanceof UnsupportedCode ? body : (this.engine ??= new Engine(this.options)).analyse(body);
     this.outcomes.set(definition, outcome);
     if (outcome instanceof UnsupportedCode || !outcome.affectsCaller) return undefined;
-    return { definition, keeps: outcome.affectsCaller === "keeps" };
+    return { definition, keeps: outcome.affectsCaller === "keeps", blocks: outcome.fn.blocks.length };
   }
 
   /** Callees go first, which spares most callers a second analysis. A cycle goes as a whole. */
@@ -69,6 +71,8 @@ export class Rounds {
         if (this.outcomes.has(stale)) this.pending.add(stale);
       }
     }
-    return admitted.filter(({ macro }) => macro).map((definition) => ({ definition, keeps: false }));
+    return admitted
+      .filter(({ macro }) => macro)
+      .map((definition) => ({ definition, keeps: false, blocks: 0 }));
   }
 }

@@ -9,9 +9,10 @@ export interface Wrapper {
   readonly definition: Definition;
   /** It keeps a mapping in, or unmaps one from, a member of its caller's structure. */
   readonly keeps: boolean;
+  readonly blocks: number;
 }
 
-/** How many more levels of callers a wrapper draws in: in its own folder, and in others. */
+/** How many more levels of callers a wrapper draws in: in its own folder (the last in its own file), and in others. */
 interface Draw {
   readonly near: number;
   readonly far: number;
@@ -30,6 +31,9 @@ const DRAWS = {
   nothing: { near: 0, far: 0 },
 } as const satisfies Record<string, Draw>;
 
+/** Above this many blocks, its own and its wrappers', a keeper is a state machine that callers do not look into. */
+const LARGEST_KEEPER = 80;
+
 function ofKeeper(draw: Draw): Draw {
   if (draw === DRAWS.onlyUnmaps || draw === DRAWS.vmaps) return { near: draw.near, far: 0 };
   return { near: Math.min(draw.near, DRAWS.keepsPage.near), far: Math.min(draw.far, DRAWS.keepsPage.far) };
@@ -40,22 +44,38 @@ function larger(a: Draw, b: Draw): Draw {
 }
 
 export class Wrappers {
+  private readonly wrappers = new Map<Definition, Wrapper>();
   private readonly draws = new Map<Definition, Draw>();
+  /** Those whose users in other files have not been looked for. */
+  private readonly waiting = new Set<Definition>();
 
   constructor(
     private readonly program: Program,
     private readonly search: UserSearch,
   ) {}
 
-  /** Gives the users of those of `found` that are new. */
+  /** Gives the users, in their own files, of those of `found` that are new. */
   add(found: readonly Wrapper[]): Definition[] {
+    for (const wrapper of found) this.wrappers.set(wrapper.definition, wrapper);
     const added = found.filter((wrapper) => this.raiseDraw(wrapper)).map(({ definition }) => definition);
-    if (added.length === 0) return [];
-    const names = new Set(added.map(({ name }) => name));
-    const exported = added
-      .filter(({ isExported, unit }) => isExported || unit.isHeader)
-      .map(({ name }) => name);
-    const units = added.map(({ unit }) => unit);
+    for (const wrapper of added) if (wrapper.isExported || wrapper.unit.isHeader) this.waiting.add(wrapper);
+    return this.usersOf(added, []).filter((user) => added.some(({ unit }) => unit === user.unit));
+  }
+
+  /** Gives the users in other files. They wait until all is known of a wrapper's own, its size too. */
+  takeFarUsers(): Definition[] {
+    const wrappers = [...this.waiting].filter((wrapper) => !this.sealIfLarge(wrapper));
+    this.waiting.clear();
+    return this.usersOf(
+      wrappers,
+      wrappers.map(({ name }) => name),
+    );
+  }
+
+  private usersOf(wrappers: readonly Definition[], exported: readonly string[]): Definition[] {
+    if (wrappers.length === 0) return [];
+    const names = new Set(wrappers.map(({ name }) => name));
+    const units = wrappers.map(({ unit }) => unit);
     return this.search(names, exported, units).filter((user) =>
       [...user.names.keys()].some((name) => names.has(name) && this.drawThrough(user, name).near > 0),
     );
@@ -67,7 +87,7 @@ export class Wrappers {
 
   /** Says whether the wrapper now draws in more than it did. */
   private raiseDraw({ definition, keeps }: Wrapper): boolean {
-    if (primitive(definition.name)) return false;
+    if (primitive(definition.name) || this.sealIfLarge(definition)) return false;
     // A macro is no level: its users hold its code.
     const cost = definition.macro ? 0 : 1;
     const before = this.drawOf(definition);
@@ -80,6 +100,23 @@ export class Wrappers {
     }
     this.draws.set(definition, draw);
     return draw.near > before.near || draw.far > before.far;
+  }
+
+  private sealIfLarge(definition: Definition): boolean {
+    const below = new Set([definition]);
+    let [blocks, keeps] = [0, false];
+    for (const wrapper of below) {
+      blocks += this.wrappers.get(wrapper)?.blocks ?? 0;
+      keeps ||= this.wrappers.get(wrapper)?.keeps ?? false;
+      for (const name of wrapper.names.keys()) {
+        const callee = this.program.linker.resolveReaching(name, wrapper.unit);
+        if (callee && this.wrappers.has(callee)) below.add(callee);
+      }
+    }
+    if (!keeps || blocks <= LARGEST_KEEPER) return false;
+    this.program.seal(definition);
+    this.draws.delete(definition);
+    return true;
   }
 
   private drawOfApi(user: Definition, name: string): Draw {
@@ -96,6 +133,8 @@ export class Wrappers {
     const meant = this.program.linker.resolveReaching(name, user.unit);
     if (!meant || !uses(user, name, meant.macro !== undefined)) return DRAWS.nothing;
     const draw = this.drawOf(meant);
-    return dirname(meant.unit.path) === dirname(user.unit.path) || draw.far > 0 ? draw : DRAWS.nothing;
+    const isNear =
+      meant.unit === user.unit || (draw.near > 1 && dirname(meant.unit.path) === dirname(user.unit.path));
+    return isNear || draw.far > 0 ? draw : DRAWS.nothing;
   }
 }

@@ -1,10 +1,14 @@
 /** Using an address: is its mapping still there, in this context, and large enough? */
 import { PAGE_SIZE } from "../../api/effects.js";
+import { FOLIO_HIGHMEM_TESTS } from "../../api/table.js";
+import { isBeforePage } from "../paths/shape.js";
 import type { Mapping, State } from "../paths/state.js";
-import { rangeOf, someFact } from "../values/facts.js";
+import { type Fact, rangeOf, someFact } from "../values/facts.js";
 import { add, linearOf, subtract } from "../values/linear.js";
-import { type Term, mentions, operandsIf, same } from "../values/term.js";
+import { type Term, atom, mentions, operandsIf, same } from "../values/term.js";
 import type { Deed } from "./deed.js";
+
+const HIGHMEM_TESTS = new Set(FOLIO_HIGHMEM_TESTS.map((name) => atom("named", name).key));
 
 /** Reports a mapping that this context has no right to, once, and says whether it may be used. */
 export function checkUsable({ frame, state, trail }: Deed, mapping: Mapping, how: "use" | "unmap"): boolean {
@@ -19,10 +23,21 @@ export function checkUsable({ frame, state, trail }: Deed, mapping: Mapping, how
   return false;
 }
 
+/** Code that has found a folio not to be in high memory may walk all of it through one mapping. */
+export function maySpanPages(state: State, { kind, page }: Mapping): boolean {
+  const deniesHighmem = ({ term, range }: Fact): boolean => {
+    const [question, subject] = operandsIf(term, "answer") ?? [];
+    return (
+      !!question && !!subject && range.max === 0 && HIGHMEM_TESTS.has(question.key) && mentions(page, subject)
+    );
+  };
+  return kind === "vmap" || someFact(state.facts, deniesHighmem);
+}
+
 /** `length` is absent where the bytes touched are not known. */
 export function access(deed: Deed, pointer: Term, length?: Term): void {
   const mapping = deed.state.mappingAt(pointer);
-  if (mapping && checkUsable(deed, mapping, "use") && length && mapping.kind !== "vmap") {
+  if (mapping && checkUsable(deed, mapping, "use") && length && !maySpanPages(deed.state, mapping)) {
     checkBounds(deed, mapping, subtract(pointer, mapping.base), length);
   }
 }
@@ -46,7 +61,7 @@ function checkBounds({ frame, state, trail }: Deed, mapping: Mapping, offset: Te
     return;
   } else if (lengths.min > PAGE_SIZE || rangeOf(end, state.facts).min > PAGE_SIZE) {
     frame.observe(state, trail, { ...overrun, how: "past-end", offset: finite(offsets.min) }, { offset });
-  } else if (offsets.max < 0) {
+  } else if (isBeforePage(state, offset)) {
     frame.observe(state, trail, { ...overrun, how: "before-start", offset: offsets.max }, { offset });
   } else if (length.kind === "number" && isCounted(state, offset)) {
     if (Number.isFinite(offsets.max) && offsets.max + length.value > PAGE_SIZE) {

@@ -6,6 +6,7 @@ import {
   GFP_HIGHMEM_BIT,
   GFP_RECLAIM_BIT,
 } from "../../api/effects.js";
+import { apiCallsOf } from "../../ir/operands.js";
 import { LIMITS } from "../limits.js";
 import { someFact } from "../values/facts.js";
 import { add } from "../values/linear.js";
@@ -36,13 +37,26 @@ export type ImmediateEffect = Exclude<Effect, { kind: "defer" }>;
 export function callApi(invocation: Invocation, api: ApiFunction, effect: ImmediateEffect): Outcome[] {
   const { frame, state } = invocation;
   // A wrong `kunmap` ends the atomic section that it was meant to end before it can sleep in it.
-  if (api.sleeps && effect.kind !== "unmap") sleep(invocation);
+  const sleeps = api.sleeps && !isChosenByMode(invocation, effect);
+  if (sleeps && effect.kind !== "unmap") sleep(invocation);
   const failure = effect.kind === "map" && effect.mayFail ? [{ state: state.clone(), result: NULL }] : [];
   const value = perform(invocation, api.name, effect);
-  if (api.sleeps && effect.kind === "unmap") sleep(invocation);
+  if (sleeps && effect.kind === "unmap") sleep(invocation);
 
   const isPromise = api.sleeps === "blocks" && frame.semantics.hasExceptionsAndPromises;
   return [{ state, result: isPromise ? operation("promise", [value]) : value }, ...failure];
+}
+
+/** A helper that has both `kmap` and `kmap_atomic` to choose from is taken to be told which suits its caller. */
+function isChosenByMode({ frame, state }: Invocation, effect: Effect): boolean {
+  if (
+    !("mapping" in effect) ||
+    !state.stack().some(({ kind, isInherited }) => kind === "atomic" && isInherited)
+  )
+    return false;
+  return apiCallsOf(frame.fn).some(
+    ({ effect: other }) => other.kind === effect.kind && other.mapping === "atomic",
+  );
 }
 
 function perform(invocation: Invocation, name: string, effect: ImmediateEffect): Term {

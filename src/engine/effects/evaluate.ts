@@ -5,7 +5,7 @@ import { LIMITS } from "../limits.js";
 import type { Frame } from "../paths/frame.js";
 import { isGlobal } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
-import { add, baseOf } from "../values/linear.js";
+import { add, baseOf, subtract } from "../values/linear.js";
 import { binary, compute, derivedFrom, not, possibleBases } from "../values/operators.js";
 import {
   type Term,
@@ -24,11 +24,17 @@ import {
 import { access, overwrite } from "./access.js";
 import { placeOf, read, store } from "./memory.js";
 
-export function evaluate(frame: Frame, state: State, expression: Expression): Term {
-  const term = evaluateUnbounded(frame, state, expression);
-  if (term.key.length <= LIMITS.termSize || term.kind === "closure") return term;
+/** A value that is kept must not grow without end. */
+function bounded(state: State, term: Term, size: number = LIMITS.termSize): Term {
+  if (term.key.length <= size || term.kind === "closure") return term;
   const base = baseOf(term);
-  return base ? add(base, unknown()) : derivedFrom([term]);
+  if (base) return add(base, state.blur(subtract(term, base)));
+  return possibleBases(term).length > 0 ? derivedFrom([term]) : state.blur(term);
+}
+
+/** It has room to compare values that were just small enough to keep. */
+export function evaluate(frame: Frame, state: State, expression: Expression): Term {
+  return bounded(state, evaluateUnbounded(frame, state, expression), 3 * LIMITS.termSize);
 }
 
 function evaluateUnbounded(frame: Frame, state: State, expression: Expression): Term {
@@ -109,13 +115,13 @@ function christen(state: State, value: Term, name: () => string | undefined): vo
 }
 
 export function assign(frame: Frame, state: State, variable: VariableId, value: Term): void {
-  state.variables.set(variable, value);
+  state.variables.set(variable, bounded(state, value));
   christen(state, value, () => frame.fn.variables[variable]?.name);
 }
 
 export function storeAt(frame: Frame, state: State, place: Place, expression: Expression, site: Site): void {
   const [base, index] = [evaluate(frame, state, place.base), evaluate(frame, state, place.key)];
-  const value = evaluate(frame, state, expression);
+  const value = bounded(state, evaluate(frame, state, expression));
   if (baseOf(base)) {
     if (frame.semantics.hasPointers) touchPage(frame, state, place, base, index);
     return overwrite(state, base);

@@ -1,4 +1,5 @@
 /** Leaving a function: what is still mapped is handed to the caller, or leaks. */
+import { apiCallsOf } from "../../ir/operands.js";
 import type { Site } from "../../ir/source.js";
 import type { Frame } from "../paths/frame.js";
 import { Reach, sharedCells } from "../paths/reach.js";
@@ -34,6 +35,13 @@ function checkReturned(frame: Frame, state: State, result: Term, exit: Site): vo
   state.update(mapping, { isExcused: true });
 }
 
+/** C code that drops the result of `kmap` and has no `kunmap` keeps its caller's page mapped on purpose. */
+function isPinning({ fn, semantics }: Frame, { kind, page, origin }: Mapping): boolean {
+  const isDropped = kind === "kmap" && origin.length === 1 && origin[0].call?.result === undefined;
+  if (!isDropped || !semantics.hasPointers || !isFromCaller(page)) return false;
+  return !apiCallsOf(fn).some(({ effect }) => effect.kind === "unmap");
+}
+
 /** Turns `state` into one of the function's outcomes. Without a `result`, it threw. */
 export function leave(frame: Frame, state: State, result: Term | undefined, exit: Site): void {
   if (result) checkReturned(frame, state, result, exit);
@@ -55,7 +63,7 @@ export function leave(frame: Frame, state: State, result: Term | undefined, exit
       if (isIn(handed)) {
         frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
         reportOvertaking({ frame, state, trail: frame.at(exit) }, mapping);
-      } else if (isIn(stored)) {
+      } else if (isIn(stored) || isPinning(frame, mapping)) {
         frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
         state.remove(mapping);
       } else {

@@ -42,8 +42,9 @@ export function map(invocation: Invocation, effect: MapEffect): Term {
   const [page = unknown(), offset = ZERO] = args;
   if (effect.mapping !== "vmap") checkSlots(invocation, isStacked(effect.mapping) ? 1 : 0);
 
-  // What is mapped is a page, so neither null nor an error.
-  if (effect.source !== "other") state.learn(assume(state.facts, page, POSITIVE) ?? state.facts);
+  // Neither the page nor what it was read from can be null or an error.
+  const pointers = effect.source === "other" ? [] : [page, ...(page.kind === "cell" ? [page.base] : [])];
+  for (const pointer of pointers) state.learn(assume(state.facts, pointer, POSITIVE) ?? state.facts);
   const base = newBase(state, trail, args);
   track(invocation, { kind: effect.mapping, base, page, origin: trail });
   if (effect.source === "page" || effect.mapping === "vmap") return base;

@@ -5,8 +5,8 @@ import type { Frame } from "../paths/frame.js";
 import type { Mapping, State } from "../paths/state.js";
 import type { Deed } from "./deed.js";
 
-function forbidsSleep({ kind, alternative }: Mapping): boolean {
-  return kind === "atomic" && alternative !== "other-kind";
+function forbidsSleep({ kind }: Mapping): boolean {
+  return kind === "atomic";
 }
 
 export function isAtomic(frame: Frame, state: State): boolean {

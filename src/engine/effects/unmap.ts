@@ -1,16 +1,15 @@
 /** Unmapping. After a wrong unmap, the mapping that it was evidently meant for is released. */
-import { type UnmapEffect, isStacked } from "../../api/effects.js";
+import { type UnmapEffect, PAGE_SIZE, isStacked } from "../../api/effects.js";
 import type { Observation } from "../paths/frame.js";
 import { isOffPage } from "../paths/shape.js";
 import type { Mapping, State } from "../paths/state.js";
 import type { Mismatch } from "../report.js";
-import { PAGE_SIZE } from "../../api/effects.js";
 import { rangeOf } from "../values/facts.js";
 import { baseOf, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
 import { between, isWithin } from "../values/range.js";
 import { type Term, ZERO, cell, same } from "../values/term.js";
-import { checkUsable } from "./access.js";
+import { checkUsable, maySpanPages } from "./access.js";
 import type { Deed } from "./deed.js";
 import { read } from "./memory.js";
 import { unmapUnidentified } from "./unidentified.js";
@@ -115,9 +114,9 @@ function unmapAddress(deed: Deed, effect: UnmapEffect, address: Term): Unmapped 
   if (!checkUsable(deed, mapping, "unmap")) return undefined;
 
   const offset = subtract(address, mapping.base);
-  if (mapping.kind !== effect.mapping) {
+  if (mapping.kind !== effect.mapping && !mapping.isOptional) {
     releaseWrongly(deed, mapping, "wrong-function");
-  } else if (mapping.kind !== "vmap" && baseOf(address) && isOffPage(state, offset)) {
+  } else if (baseOf(address) && isOffPage(state, offset) && !maySpanPages(state, mapping)) {
     releaseWrongly(deed, mapping, "off-page", { offset });
   } else {
     release(deed, mapping);

@@ -4,7 +4,7 @@ import { Reach } from "../paths/reach.js";
 import { keepFacts } from "../values/facts.js";
 import { add } from "../values/linear.js";
 import { derivedFrom, possibleBases } from "../values/operators.js";
-import { type Term, ZERO, atom, cell, keysOf, operation, same, unknown } from "../values/term.js";
+import { type Term, ZERO, anchorOf, atom, cell, keysOf, operation, same, unknown } from "../values/term.js";
 import { access, overwrite } from "./access.js";
 import { forgetZeroes } from "./aggregates.js";
 import { type Invocation, type Outcome, operandsOf } from "./deed.js";
@@ -28,21 +28,29 @@ export function callUnseen(invocation: Invocation): Outcome[] {
     const unmappers = operands.filter(
       (operand) => operand.kind === "closure" && unmapsDirectly(operand.target),
     );
-    frame.abandon(state, trail, new Reach(state, unmappers).mappings());
+    if (unmappers.length > 0) frame.abandon(state, trail, reach.mappings());
   }
   forgetOutputs(invocation);
 
   const mayThrow = frame.options.assumeCallsThrow && frame.semantics.hasExceptionsAndPromises;
   const thrown = mayThrow && state.live().length > 0 ? [{ state: state.clone() }] : [];
   const signature = `${call.callee.name}(${keysOf(operands)})`;
-  const result =
-    call.mayAlias && operands.some((operand) => possibleBases(operand).length > 0)
-      ? derivedFrom(operands)
-      : (answerTo(invocation) ??
-        (isCallersCallback(invocation)
-          ? operation("promise", [unknown()])
-          : unknown({ signature, isForeignPromise: call.givesPromise })));
+  const result = mayDerive(invocation)
+    ? derivedFrom(operands)
+    : (answerTo(invocation) ??
+      (isCallersCallback(invocation)
+        ? operation("promise", [unknown()])
+        : unknown({ signature, isForeignPromise: call.givesPromise })));
   return [{ state, result }, ...thrown];
+}
+
+/** A `vmap` area usually outlives the function, in a form that some macro has packed. */
+function mayDerive(invocation: Invocation): boolean {
+  const { frame, state, call } = invocation;
+  const mayPack = frame.semantics.hasPointers && !call.isCondition;
+  return operandsOf(invocation)
+    .flatMap(possibleBases)
+    .some((base) => call.mayAlias || (mayPack && state.mappingAt(base)?.kind === "vmap"));
 }
 
 /** Whether an awaited callback leaves the scheduler is for each caller to answer. */
@@ -71,7 +79,8 @@ export function answerTo(invocation: Invocation): Term | undefined {
   const { frame, state, call } = invocation;
   const operands = operandsOf(invocation);
   const mayChange = operands.some(
-    ({ kind }) => kind === "object" || kind === "reference" || kind === "closure",
+    (operand) =>
+      operand.kind === "closure" || (anchorOf(operand).kind === "object" && operand.kind !== "cell"),
   );
   if (!call.isCondition || mayChange || frame.graph.isLoopCondition(call)) return undefined;
 

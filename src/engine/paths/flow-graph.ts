@@ -1,6 +1,7 @@
 /** What can be read off a function's IR before exploring it: block order, loops and live variables. */
 import type { Block, BlockId, Call, Expression, Instruction, IrFunction, VariableId } from "../../ir/ir.js";
 import { operandsOf, subexpressionsOf, targetOf } from "../../ir/operands.js";
+import { heededVariables, steppedVariables } from "./roles.js";
 
 export function successorsOf({ terminator, handler }: Block): BlockId[] {
   const thrown = handler === undefined ? [] : [handler];
@@ -53,7 +54,8 @@ export class FlowGraph {
   private readonly uses: ReturnType<typeof usesOf>[];
   private readonly readers = new Map<VariableId, BlockId[]>();
   private readonly liveBlocks = new Map<VariableId, ReadonlySet<BlockId>>();
-  private steppedVariables: Set<VariableId> | undefined;
+  private stepped: ReadonlySet<VariableId> | undefined;
+  private heeded: ReadonlySet<VariableId> | undefined;
 
   constructor(private readonly fn: IrFunction) {
     const successors = fn.blocks.map(successorsOf);
@@ -135,19 +137,16 @@ export class FlowGraph {
 
   /** Whether arithmetic changes `variable`, as it does a counter or a cursor but not a flag. */
   isStepped(variable: VariableId): boolean {
-    this.steppedVariables ??= this.findStepped();
-    return this.steppedVariables.has(variable);
+    return (this.stepped ??= steppedVariables(this.blocks())).has(variable);
   }
 
-  private findStepped(): Set<VariableId> {
-    const stepped = new Set<VariableId>();
-    for (const instruction of this.order.flatMap((id) => this.fn.blocks[id]?.instructions ?? [])) {
-      if (instruction.kind !== "assign") continue;
-      const { value } = instruction;
-      const isSum = value.kind === "binary" && (value.operator === "+" || value.operator === "-");
-      if (isSum || (value.kind === "variable" && stepped.has(value.id))) stepped.add(instruction.variable);
-    }
-    return stepped;
+  /** Whether the value of `variable` is tested, or goes where other code may test it. */
+  isHeeded(variable: VariableId): boolean {
+    return (this.heeded ??= heededVariables(this.blocks())).has(variable);
+  }
+
+  private blocks(): Block[] {
+    return this.order.flatMap((id) => this.fn.blocks[id] ?? []);
   }
 }
 

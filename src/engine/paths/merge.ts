@@ -59,6 +59,11 @@ const signsAgree: Test = (frame, left, right) =>
     return a.min < 0 === b.min < 0 && a.max > 0 === b.max > 0 && includes(a, 0) === includes(b, 0);
   });
 
+/** They agree on what was known when a mapping last came or went, which a later unmap may test again. */
+const shareReasons: Test = (frame, left, right) =>
+  !someFact(left.pinned, ({ term }) => !intersect(rangeOf(term, left.facts), rangeOf(term, right.facts))) &&
+  signsAgree(frame, left, right);
+
 const areClose: Test = (frame, left, right) =>
   factsAgree(frame, left, right) && signsAgree(frame, left, right);
 
@@ -95,7 +100,7 @@ function mergeShape(frame: Frame, all: readonly State[]): readonly State[] {
   const { width } = frame.entry;
   const states = mergeAlike(frame, all);
   if (states.length <= width) return states;
-  for (const test of [areClose, signsAgree, flagsAgree]) {
+  for (const test of [areClose, shareReasons, signsAgree, flagsAgree]) {
     const groups = partition(frame, states, test, width);
     if (groups) return groups.map((group) => joinAll(frame, group));
   }

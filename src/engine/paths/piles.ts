@@ -5,22 +5,12 @@
 import { isStacked } from "../../api/effects.js";
 import type { BlockId } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
-import { assume, rangeOf } from "../values/facts.js";
 import { linearOf } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
-import {
-  type Term,
-  LENGTH,
-  anchorOf,
-  cell,
-  isFromCaller,
-  operandsIf,
-  same,
-  unknown,
-} from "../values/term.js";
+import { type Term, LENGTH, anchorOf, cell, isFromCaller, operandsIf, same } from "../values/term.js";
 import { type Frame, trailKey } from "./frame.js";
 import { mappingsReachedBy, sharedCells } from "./reach.js";
-import type { Cell, Mapping, State } from "./state.js";
+import type { Mapping, State } from "./state.js";
 import { reachOfState } from "./tidy.js";
 
 function pilesOf(state: State): Mapping[][] {
@@ -118,13 +108,6 @@ function filedAway({ graph }: Frame, state: State): Mapping[] {
   return looped.filter((mapping) => stored.includes(mapping));
 }
 
-/** Forgets what a cell holds, all but its range. */
-function blur(state: State, { place, value }: Cell): void {
-  const blurred = unknown();
-  state.learn(assume(state.facts, blurred, rangeOf(value, state.facts)) ?? state.facts);
-  state.cells.set(place.key, { place, value: blurred });
-}
-
 /** Keeps a loop from making a new shape in every round. */
 export function boundLoopState(frame: Frame, state: State, shapesSoFar: number): void {
   if (state.mappings.length + state.retired.length === 0) return;
@@ -139,7 +122,8 @@ export function boundLoopState(frame: Frame, state: State, shapesSoFar: number):
     const { index } = place;
     const isFixed = isFromCaller(place) && (index.kind !== "number" || Math.abs(index.value) < LIMITS.pile);
     const isStale = possibleBases(value).some((base) => state.mappingAt(base)?.release);
-    if (isStale && (!isFixed || shapesSoFar > LIMITS.shapesWithStaleFields)) blur(state, { place, value });
+    if (isStale && (!isFixed || shapesSoFar > LIMITS.shapesWithStaleFields))
+      state.cells.set(place.key, { place, value: state.blur(value) });
   }
   if (shapesSoFar > maxNesting + LIMITS.shapesPerLoop) {
     const inArrays = [...state.cells.values()].map(({ value }) => value);

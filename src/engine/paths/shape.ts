@@ -1,7 +1,7 @@
 /** A state's shape is what it says about mappings. Only states of one shape are merged. */
 import { PAGE_SIZE } from "../../api/effects.js";
-import { rangeOf } from "../values/facts.js";
-import { baseOf, subtract } from "../values/linear.js";
+import { NO_FACTS, rangeOf } from "../values/facts.js";
+import { baseOf, linearOf, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
 import { type Term, anchorOf, identify, keysOf, operandsIf } from "../values/term.js";
 import { type Frame, trailKey } from "./frame.js";
@@ -9,7 +9,15 @@ import type { Mapping, State } from "./state.js";
 
 export function isOffPage(state: State, offset: Term): boolean {
   const { min, max } = rangeOf(offset, state.facts);
-  return min >= PAGE_SIZE || max < 0;
+  return min >= PAGE_SIZE || (max < 0 && isBeforePage(state, offset));
+}
+
+/** An unknown offset is not taken for negative just because a loop up to it may not run at all. */
+export function isBeforePage(state: State, offset: Term): boolean {
+  const isCounted = linearOf(offset).parts.every(
+    ({ atom }) => atom.kind === "symbol" && atom.role === "counter",
+  );
+  return rangeOf(offset, isCounted ? state.facts : NO_FACTS).max < 0;
 }
 
 function describeMapping(mapping: Mapping): string {

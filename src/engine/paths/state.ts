@@ -3,7 +3,7 @@ import type { Call, VariableId } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
 import { LIMITS } from "../limits.js";
 import type { Decision, MappingInfo, Trail } from "../report.js";
-import { type Facts, NO_FACTS, keepFacts } from "../values/facts.js";
+import { type Facts, NO_FACTS, assume, keepFacts, rangeOf } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
 import {
   type CellTerm,
@@ -15,6 +15,7 @@ import {
   mappingBase,
   mentions,
   same,
+  unknown,
 } from "../values/term.js";
 
 export interface History {
@@ -40,8 +41,8 @@ export interface Mapping extends MappingInfo {
   readonly isForeign?: boolean;
   /** A fault about it has been reported, and its consequences are not. */
   readonly isExcused?: boolean;
-  /** What the helper that made it may have made instead, for all that its result says. */
-  readonly alternative?: "other-kind" | "none";
+  /** The helper that made it may have done without, for all that its result says. */
+  readonly isOptional?: boolean;
   /** An older mapping was unmapped first: wrong order, unless this one turns out to leak. */
   readonly overtakenBy?: SuspectUnmap;
   /** Something unknown was unmapped: the wrong argument, if this one turns out to leak. */
@@ -80,7 +81,7 @@ export class State {
   history: History | undefined;
   exit: Site | undefined;
   /** The facts when a mapping last came or went: the ones that a later unmap may depend on. */
-  private pinned: Facts;
+  pinned: Facts;
 
   constructor(original?: State) {
     this.variables = new Map(original?.variables);
@@ -107,6 +108,13 @@ export class State {
     const third = LIMITS.facts / 3;
     const older = [...facts].slice(0, -third).filter(([key]) => this.pinned.has(key));
     this.facts = new Map([...older.slice(-third), ...[...facts].slice(-third)]);
+  }
+
+  /** An unknown value in the range of `term`. */
+  blur(term: Term): Term {
+    const blurred = unknown();
+    this.learn(assume(this.facts, blurred, rangeOf(term, this.facts)) ?? this.facts);
+    return blurred;
   }
 
   decide(site: Site, outcome: boolean): void {

@@ -1,20 +1,11 @@
 /** Gathers, for each deprecated map call, its unmaps and what keeps it from becoming a local mapping. */
-import type { Effect } from "../../api/effects.js";
-import type { Call, IrFunction } from "../../ir/ir.js";
+import { type Call, DISPOSE } from "../../ir/ir.js";
+import { apiCallsOf } from "../../ir/operands.js";
 import type { Site } from "../../ir/source.js";
-import { DISPOSE } from "../../ir/ir.js";
 import type { Event, Observation } from "../paths/frame.js";
 import type { Mapping } from "../paths/state.js";
 import type { DeprecatedMapping, Obstacle } from "../report.js";
 import type { Summary } from "../summaries/summary.js";
-
-export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
-  return fn.blocks.flatMap(({ instructions }) =>
-    instructions.flatMap((call) =>
-      call.kind === "call" && call.callee.kind === "api" ? { call, effect: call.callee.effect } : [],
-    ),
-  );
-}
 
 function mappingsIn(event: Event): readonly (Mapping | undefined)[] {
   if (event.kind === "order") return [event.mapping, event.later];

@@ -105,5 +105,16 @@ export function faultsOf(
     const known = byPlace.get(key) ?? [];
     if (!known.some((other) => repeats(fault, other))) byPlace.set(key, [...known, fault]);
   }
-  return [...byPlace.values()].flat();
+  return firstUses([...byPlace.values()].flat());
+}
+
+/** Each path has its own first use of an address that was unmapped too early, but the mistake is one. */
+function firstUses(faults: readonly Fault[]): Fault[] {
+  const unmapOf = (fault: Fault): Site | undefined =>
+    fault.kind === "stale" && fault.how === "use" ? fault.mapping.release?.[0].site : undefined;
+  const startOf = ({ trail }: Fault): number => trail[0].site.start;
+  return faults.filter((fault) => {
+    const unmap = unmapOf(fault);
+    return !unmap || !faults.some((other) => unmapOf(other) === unmap && startOf(other) < startOf(fault));
+  });
 }

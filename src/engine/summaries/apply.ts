@@ -1,4 +1,5 @@
 /** Applies a callee's summary at one call. */
+import { maySpanPages } from "../effects/access.js";
 import { fill } from "../effects/aggregates.js";
 import type { Invocation, Outcome } from "../effects/deed.js";
 import { track } from "../effects/map.js";
@@ -16,6 +17,12 @@ const MAX_RELAYED_FAULTS = 24;
 /** The callee's last branch, after the caller's. */
 function continued(previous: History | undefined, inside: History | undefined): History | undefined {
   return inside ? { decision: inside.decision, previous, length: (previous?.length ?? 0) + 1 } : previous;
+}
+
+/** The callee does not know what its caller has found out about a folio. */
+function isWithinLowFolio(state: State, event: Event): boolean {
+  const isOffPage = event.kind === "overrun" || (event.kind === "mismatch" && event.how === "off-page");
+  return isOffPage && !!event.mapping && maySpanPages(state, event.mapping);
 }
 
 /**
@@ -41,7 +48,7 @@ export function relay(
     // An obstacle to a conversion counts even on a path that this call cannot take.
     const facts = isFault(inside) ? translation.facts(state.facts, observation.facts) : state.facts;
     const event = facts && adjust(translation.event(inside));
-    if (!event) continue;
+    if (!event || isWithinLowFolio(state, event)) continue;
     if (isFault(event)) allowance--;
 
     // An unmap that the caller made before the call comes back as it was.

@@ -16,12 +16,13 @@ import type { State } from "../paths/state.js";
 import { assumeTruth } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
 import { type Term, NULL, atom, cell, operandsIf, operation, traitsOf, unknown } from "../values/term.js";
+import { affectsCaller } from "./affects.js";
 import { outcomesOf, relay } from "./apply.js";
 import type { Budget } from "./budget.js";
+import { applyConventions, assumeSuccess } from "./conventions.js";
 import type { Guards } from "./guards.js";
 import { handOff, runElsewhere } from "./hand-off.js";
-import { settleModes } from "./modes.js";
-import { Projection } from "./projection.js";
+import { Projection, plainEntry } from "./projection.js";
 import type { Resumable, Summary } from "./summary.js";
 
 export class Caller {
@@ -81,18 +82,22 @@ export class Caller {
     if (target.kind === "api") {
       const { effect } = target;
       if (effect.kind === "defer") return yield* handOff(invocation, effect.isInterrupt ?? false);
-      return callApi(invocation, target, effect);
+      return assumeSuccess(invocation, callApi(invocation, target, effect));
     }
     const { frame, state, trail, call, receiver, args } = invocation;
     const given = mappingsReachedBy(state, [...operandsOf(invocation), ...captures]);
     const allowance = this.allowanceFor(invocation, target, given.length > 0);
     const fn = allowance >= 0 ? target.body() : undefined;
-    if (!fn) return callUnseen({ ...invocation, args: [...args, ...captures] });
+    if (!fn) {
+      if (frame.semantics.hasPointers && target.mayReachApi()) frame.abandon(state, trail, given);
+      return callUnseen({ ...invocation, args: [...args, ...captures] });
+    }
 
     if (fn.kind === "async" && call.isDetached) {
       yield* runElsewhere(invocation, { fn, captures, receiver, args, isInterrupt: false });
       return [{ state, result: unknown() }];
     }
+    if (given.length === 0 && (yield* this.isIrrelevant(state, fn))) return callUnseen(invocation);
     if (fn.kind !== "generator") {
       const { isInterrupt } = frame.entry;
       const width = given.length > 0 || target.mayReachApi() ? frame.entry.width : 1;
@@ -110,6 +115,15 @@ export class Caller {
       frame.abandon(state, trail, given);
     }
     return callUnseen({ ...invocation, call: { ...call, mayAlias: true } });
+  }
+
+  /** With nothing mapped, a large C function that leaves nothing mapped is not worth exploring for each caller. */
+  private *isIrrelevant(state: State, fn: IrFunction): Resumable<boolean> {
+    const { frame } = this;
+    const isIdle = state.live().length === 0 && !isAtomic(frame, state);
+    if (!isIdle || !frame.semantics.hasPointers || fn.blocks.length <= LIMITS.smallFunction) return false;
+    const alone = yield plainEntry(fn, 1);
+    return !!alone && !alone.skipped && !affectsCaller(alone);
   }
 
   /** Negative if the callee is not worth exploring. Without an address, it matters if it sleeps or throws. */
@@ -137,7 +151,7 @@ export class Caller {
     if (!isPending) this.frame.leavesScheduler ||= summary.leavesScheduler;
 
     const isForeign = isPending && summary.leavesScheduler;
-    const outcomes = settleModes(invocation, outcomesOf(invocation, projection, summary)).map(
+    const outcomes = applyConventions(invocation, summary, outcomesOf(invocation, projection, summary)).map(
       ({ state, result }) => ({
         state,
         result: result && settle(fn, state, result, isForeign),
@@ -157,7 +171,9 @@ function settle(fn: IrFunction, state: State, result: Term, isForeign: boolean):
 
 function changesNothing({ entry, outcomes }: Summary): boolean {
   const isUnchanged = ({ cells, mappings }: State): boolean =>
-    cells.size === 0 && mappings.length === entry.state.mappings.length && mappings.every((m) => !m.release);
+    [...cells].every(([key, { value }]) => entry.state.cells.get(key)?.value.key === value.key) &&
+    mappings.length === entry.state.mappings.length &&
+    mappings.every((m) => !m.release);
   return outcomes.every(isUnchanged);
 }
 

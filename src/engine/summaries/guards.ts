@@ -2,17 +2,13 @@
  * A guard is a member that a function tests or unmaps where it calls the API itself, such as the flag
  * beside an address. Its value is worth a summary of its own; that of other members seldom is.
  */
-import type { Block, Call, Expression, IrFunction, VariableId } from "../../ir/ir.js";
+import type { Block, Call, Expression, IrFunction } from "../../ir/ir.js";
 import { subexpressionsOf } from "../../ir/operands.js";
+import { variablesIn } from "../paths/roles.js";
 
 function membersIn(expression: Expression): string[] {
   const key = expression.kind === "load" ? expression.place.key : undefined;
   return key?.kind === "text" ? [key.value] : subexpressionsOf(expression).flatMap(membersIn);
-}
-
-function variablesIn(expression: Expression): VariableId[] {
-  if (expression.kind === "load") return [];
-  return expression.kind === "variable" ? [expression.id] : subexpressionsOf(expression).flatMap(variablesIn);
 }
 
 function callsIn({ instructions }: Block): Call[] {

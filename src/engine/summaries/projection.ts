@@ -190,13 +190,13 @@ export class Projection {
         this.inputs.has(base.key) || (!release && (context === "same" || kind === "kmap")),
     );
     this.state.mappings = passed.map((original): Mapping => {
-      const { kind, isExcused, alternative, overtakenBy } = original;
+      const { kind, isExcused, isOptional, overtakenBy } = original;
       const base = this.translate(original.base);
       const page = this.pathTo(original.page) ?? this.newInput(unknown(), original.page);
       const isForeign = original.isForeign || (context === "other" && isStacked(kind));
       const release = original.release && origin;
-      const flags = [!release, isForeign, isExcused, !overtakenBy].map(Boolean);
-      this.description.push([base.key, kind, page.key, alternative, ...flags].join());
+      const flags = [!release, isForeign, isExcused, isOptional, !overtakenBy].map(Boolean);
+      this.description.push([base.key, kind, page.key, ...flags].join());
       const suspect = overtakenBy && { trail: origin, history: undefined };
       return {
         kind,
@@ -207,7 +207,7 @@ export class Projection {
         isInherited: true,
         isForeign,
         isExcused,
-        alternative,
+        isOptional,
         overtakenBy: suspect,
       };
     });

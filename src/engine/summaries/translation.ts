@@ -86,10 +86,10 @@ export class Translation {
     const { isExcused } = mapping;
     if (original) return { ...original, release, overtakenBy, isExcused };
 
-    const { kind, name, alternative } = mapping;
+    const { kind, name, isOptional } = mapping;
     const [base, page] = [this.term(mapping.base), this.term(mapping.page)];
     const origin = this.trail(mapping.origin);
-    return { kind, name, base, page, origin, release, overtakenBy, isExcused, alternative };
+    return { kind, name, base, page, origin, release, overtakenBy, isExcused, isOptional };
   }
 
   private suspect({ trail, released }: SuspectUnmap): SuspectUnmap {

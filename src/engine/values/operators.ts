@@ -121,7 +121,12 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
     case "|":
     case "^":
       if (same(left, ZERO)) return right;
-      return constant === 0 ? left : (maybeInside(left) ?? maybeInside(right));
+      if (constant === 0) return left;
+      return (
+        (operator === "|" ? (tagged(left) ?? tagged(right)) : undefined) ??
+        maybeInside(left) ??
+        maybeInside(right)
+      );
     case "min":
     case "max":
       return maybeInside(left) ?? maybeInside(right);
@@ -130,9 +135,22 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
   }
 }
 
+/** Flags in the low bits of an address leave it in its page. */
+function tagged(term: Term): Term | undefined {
+  const base = baseOf(term);
+  return base && add(base, offsetInPage(unknown()));
+}
+
 /** What is computed from an address in a way that is not followed may still point into its page. */
 function maybeInside(term: Term): Term | undefined {
   return baseOf(term) || operandsIf(term, "derived") ? derivedFrom([term]) : undefined;
+}
+
+/** `term` without the multiples of `step` in it, if that is a power of two. */
+function modulo(term: Term, step: number): Term {
+  if (term.kind !== "sum" || !Number.isInteger(Math.log2(step))) return term;
+  const rest = term.parts.filter(({ factor }) => factor % step !== 0);
+  return rest.reduce((sum, { atom, factor }) => add(sum, atom, factor), number(term.constant % step));
 }
 
 function mask(value: Term, bits: Term): Term | undefined {
@@ -142,6 +160,8 @@ function mask(value: Term, bits: Term): Term | undefined {
     const offset = compute("&", [subtract(value, base), bits]);
     return bits.value < 0 ? add(base, offset) : offset;
   }
+  const low = bits.kind === "number" && !base ? modulo(value, bits.value + 1) : value;
+  if (!same(low, value)) return compute("&", [low, bits]);
   const [flags, added] = operandsIf(value, "|") ?? [];
   if (flags && added) {
     if (added.kind === "number" && bits.kind === "number") {

@@ -103,6 +103,13 @@ export function lowerConverted(
   return isBoolean(type) && isPointer(typeOf(context, node)) ? not(not(value)) : value;
 }
 
+function isWhole(context: Context, ...sides: Node[]): boolean {
+  return sides.some((side) => {
+    const kind = typeOf(context, side)?.kind;
+    return kind === "record" || (kind === "scalar" && context.bindingOf(side)?.storage === "aggregate");
+  });
+}
+
 /** Assignments, `++` and `--`. */
 function lowerUpdate(context: Context, node: Node, isUsed: boolean): Expression {
   const { builder } = context;
@@ -112,7 +119,7 @@ function lowerUpdate(context: Context, node: Node, isUsed: boolean): Expression 
   const operator = (operatorOf(node) ?? "").slice(0, -1);
   const source = isStep ? undefined : child(node, "right");
 
-  if (source && !operator && [type, typeOf(context, source)].some((side) => side?.kind === "record")) {
+  if (source && !operator && isWhole(context, target, source)) {
     const location = locate(context, target);
     const to = location.kind === "variable" ? location : addressOf(location);
     copy(context, to, source, node);

@@ -94,7 +94,6 @@ export function write(context: Context, location: Location, value: Expression, a
   const site = context.site(assignment);
   if (location.kind === "variable") builder.assign(location.id, value);
   else if (location.kind === "cell") builder.emit({ kind: "store", place: location.place, value, site });
-  else if (location.value.kind === "variable") builder.assign(location.value.id, value);
   else builder.emit({ kind: "store", place: { base: location.value, key: FIRST_CELL, site }, value, site });
 }
 

@@ -14,6 +14,7 @@ import type { Vocabulary } from "./vocabulary.js";
 export class Program implements ProgramParts {
   private readonly scopes = new Map<Unit, FileScope>();
   private readonly lowered = new Map<Definition, IrFunction | UnsupportedCode>();
+  private readonly sealed = new Set<Definition>();
   private readonly loweredCallers = new Map<string, Set<Definition>>();
 
   constructor(
@@ -24,8 +25,13 @@ export class Program implements ProgramParts {
   ) {}
 
   bodyOf(definition: Definition): IrFunction | undefined {
-    const body = this.lower(definition);
+    const body = this.sealed.has(definition) ? undefined : this.lower(definition);
     return body instanceof UnsupportedCode ? undefined : body;
+  }
+
+  /** Hides a function's body from its callers. */
+  seal(definition: Definition): void {
+    this.sealed.add(definition);
   }
 
   /** The body, or why there is none. */

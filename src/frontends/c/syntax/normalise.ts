@@ -86,6 +86,10 @@ class Normaliser {
       while (ASM_QUALIFIER.test(this.textAt(open))) open++;
       if (this.closing(open) >= 0) return this.replace(at, this.closing(open), "", "_");
     }
+    // `pr_warn(FW_BUG MESSAGE, …)`: two names in capitals are strings.
+    const isPair =
+      this.textAt(at - 1) === "(" && [name, this.textAt(at + 1)].every((word) => /^[A-Z][A-Z_]+$/.test(word));
+    if (isPair && /^[,)]$/.test(this.textAt(at + 2))) return this.joinStrings(at, at + 1);
     const close = this.closing(at + 1);
     // The first name is that of the function itself, whose parameters are no arguments.
     if (close < 0 || KEYWORDS.has(name) || at <= 1) return at;

@@ -1,0 +1,36 @@
+/** Whether a function's callers can go wrong through it. */
+import { type Mapping, type State, RESULT } from "../paths/state.js";
+import type { FunctionReport } from "../report.js";
+import { type Term, childrenOf } from "../values/term.js";
+import type { Summary } from "./summary.js";
+
+/** An unmapped address counts only where the caller is likely to look: in the result, or in what it passed. */
+function handsOver(outcome: State): boolean {
+  const inReach = [...outcome.cells.values()].filter(({ place }) =>
+    ["symbol", "object"].includes(place.base.kind),
+  );
+  const values = [outcome.variables.get(RESULT), ...inReach.map(({ value }) => value)];
+  const isShown = (mapping: Mapping): boolean =>
+    values.some((value) => value && outcome.mappingAt(value) === mapping);
+  return outcome.mappings.some((mapping) => !mapping.isExcused && (!mapping.release || isShown(mapping)));
+}
+
+function keepsMapping(outcome: State): boolean {
+  return [...outcome.cells.values()].some(
+    ({ place, value }) => place.index.kind === "text" && outcome.mappingAt(value),
+  );
+}
+
+function isReadFromMemory(term: Term): boolean {
+  return term.kind === "cell" || childrenOf(term).some(isReadFromMemory);
+}
+
+export function affectsCaller({ outcomes, observations }: Summary): FunctionReport["affectsCaller"] {
+  const handing = outcomes.filter(handsOver);
+  if (handing.length > 0) return handing.some(keepsMapping) ? "keeps" : "passes";
+  const unmapped = observations.flatMap(({ event }) =>
+    event.kind === "callers-unmap" ? event.argument : [],
+  );
+  if (unmapped.length === 0) return undefined;
+  return unmapped.every(isReadFromMemory) ? "keeps" : "passes";
+}
