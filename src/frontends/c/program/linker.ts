@@ -21,7 +21,8 @@ function sharedSegments(first: string, second: string): number {
 
 export class Linker {
   private readonly reaching = new Set<Definition>();
-  private readonly reachingNames = new Set<string>();
+  /** By name. The index of calls does not know of macros without parameters. */
+  private readonly reachingFiles = new Map<string, string[]>();
   private readonly visible = new Map<Unit, Map<string, Candidates>>();
 
   constructor(
@@ -31,7 +32,8 @@ export class Linker {
 
   markReaching(definition: Definition): void {
     this.reaching.add(definition);
-    this.reachingNames.add(definition.name);
+    const { name, unit } = definition;
+    this.reachingFiles.set(name, [...(this.reachingFiles.get(name) ?? []), unit.path]);
   }
 
   isReaching(definition: Definition): boolean {
@@ -40,7 +42,7 @@ export class Linker {
 
   /** Like `resolve`, for a definition that reaches the API. It opens no file for any other name. */
   resolveReaching(name: string, user: Unit): Definition | undefined {
-    const found = this.reachingNames.has(name) ? this.resolve(name, user) : undefined;
+    const found = this.reachingFiles.has(name) ? this.resolve(name, user) : undefined;
     return found && this.reaching.has(found) ? found : undefined;
   }
 
@@ -72,7 +74,9 @@ export class Linker {
     const architecture = layout.architectureOf(user.path);
     const isForeign = (path: string): boolean =>
       (layout.architectureOf(path) ?? architecture) !== architecture;
-    const declaring = this.index.filesDeclaring(name);
+    const declaring = [
+      ...new Set([...this.index.filesDeclaring(name), ...(this.reachingFiles.get(name) ?? [])]),
+    ];
     const isNear = (path: string): boolean =>
       layout.isShared(path, user.path) || dirname(path) === dirname(user.path) || isIncluded(path);
     const paths = declaring.filter(

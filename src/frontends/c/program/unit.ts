@@ -35,7 +35,10 @@ export class Definition {
 
   /** The names that it uses, each with whether it is called. */
   get names(): ReadonlyMap<string, boolean> {
-    return (this.usedNames ??= namesIn(this.body));
+    // In a macro, `#` is an operator and starts no directive.
+    return (this.usedNames ??= namesIn(
+      this.outline.kind === "macro" ? this.body.replaceAll("#", " ") : this.body,
+    ));
   }
 
   get macro(): Macro | undefined {

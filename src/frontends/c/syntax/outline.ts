@@ -71,8 +71,8 @@ class Outliner {
     if (this.depth > 0) {
       this.imbalance ??= { position: this.outerBrace, problem: "`{` is never closed" };
       if (this.head) this.endFunction(text.length);
-      else this.endDeclaration(text.length);
     }
+    if (this.itemStart < text.length) this.endDeclaration(text.length);
     return { definitions: this.definitions, declarations: this.declarations, imbalance: this.imbalance };
   }
 
