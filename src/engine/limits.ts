@@ -18,7 +18,7 @@ export const LIMITS = {
   /** Local mappings that are followed beyond the nesting limit. */
   excessNesting: 8,
   preemptDepth: 4,
-  facts: 96,
+  facts: 64,
   cells: 128,
   /** Characters in a term's key. */
   termSize: 200,

@@ -111,7 +111,12 @@ function load(frame: Frame, state: State, place: Place, mayAlias: boolean): Term
 /** A mapping is called after the first thing that its address is put in. */
 function christen(state: State, value: Term, name: () => string | undefined): void {
   const mapping = state.mappingAt(value);
-  if (mapping && !mapping.name && !mapping.isInherited) state.update(mapping, { name: name() });
+  const given = mapping && !mapping.name && !mapping.isInherited ? name() : undefined;
+  if (!mapping || !given) return;
+  for (const earlier of state.live()) {
+    if (earlier.name === given && !given.includes("[")) state.update(earlier, { isOverwritten: true });
+  }
+  state.update(mapping, { name: given });
 }
 
 export function assign(frame: Frame, state: State, variable: VariableId, value: Term): void {

@@ -66,6 +66,8 @@ export function leave(frame: Frame, state: State, result: Term | undefined, exit
       } else if (isIn(stored) || isPinning(frame, mapping)) {
         frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
         state.remove(mapping);
+      } else if (mapping.isOverwritten && result) {
+        leak(frame, state, mapping, "lost");
       } else {
         leak(frame, state, mapping, result ? "return" : "throw", exit);
       }

@@ -43,6 +43,8 @@ export interface Mapping extends MappingInfo {
   readonly isExcused?: boolean;
   /** The helper that made it may have done without, for all that its result says. */
   readonly isOptional?: boolean;
+  /** A later mapping has taken its name, which is the cause if it leaks. */
+  readonly isOverwritten?: boolean;
   /** An older mapping was unmapped first: wrong order, unless this one turns out to leak. */
   readonly overtakenBy?: SuspectUnmap;
   /** Something unknown was unmapped: the wrong argument, if this one turns out to leak. */
@@ -101,13 +103,13 @@ export class State {
     return new State(this);
   }
 
-  /** Takes on `facts`, dropping old ones once there are too many. */
+  /** Takes on `facts`, and once there are too many keeps the first, the pinned and the last. */
   learn(facts: Facts): void {
     this.facts = facts;
     if (facts.size <= LIMITS.facts) return;
-    const third = LIMITS.facts / 3;
-    const older = [...facts].slice(0, -third).filter(([key]) => this.pinned.has(key));
-    this.facts = new Map([...older.slice(-third), ...[...facts].slice(-third)]);
+    const [all, quarter] = [[...facts], LIMITS.facts / 4];
+    const pinned = all.slice(quarter, -quarter).filter(([key]) => this.pinned.has(key));
+    this.facts = new Map([...all.slice(0, quarter), ...pinned.slice(-quarter), ...all.slice(-quarter)]);
   }
 
   /** An unknown value in the range of `term`. */

@@ -20,7 +20,7 @@ export class Budget {
   /** Counts one more exploration of `fn`. */
   meet(fn: IrFunction): void {
     const before = this.contexts.get(fn) ?? 0;
-    if (before === 0) this.blocks += fn.blocks.length;
+    if (before === 0) this.blocks += Math.max(fn.blocks.length, LIMITS.smallFunction);
     this.largest = Math.max(this.largest, fn.blocks.length);
     this.contexts.set(fn, before + 1);
   }
@@ -28,7 +28,7 @@ export class Budget {
   /** Contexts multiply down a chain of calls. The root's own calls do not. */
   isInHighDemand(caller: Entry, callee: IrFunction): boolean {
     return (
-      caller !== this.root && (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction * caller.width
+      caller !== this.root && (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction + caller.width
     );
   }
 

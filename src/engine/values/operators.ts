@@ -155,6 +155,7 @@ function modulo(term: Term, step: number): Term {
 
 function mask(value: Term, bits: Term): Term | undefined {
   if (same(bits, ZERO)) return ZERO;
+  if (same(value, bits)) return bits.kind === "named" ? operation("set-flag", [bits]) : bits;
   const base = baseOf(value);
   if (base && bits.kind === "number" && Math.abs(bits.value) <= PAGE_SIZE) {
     const offset = compute("&", [subtract(value, base), bits]);
@@ -168,10 +169,9 @@ function mask(value: Term, bits: Term): Term | undefined {
       if ((added.value & bits.value) === bits.value) return bits;
       if ((added.value & bits.value) === 0) return compute("&", [flags, bits]);
     }
-    if (same(flags, bits) || same(added, bits)) return operation("set-flag", [bits]);
+    if (same(flags, bits) || same(added, bits)) return mask(bits, bits);
     if (added.kind === "named" && bits.kind === "named") return compute("&", [flags, bits]);
   }
-  if (value.kind === "named" && same(value, bits)) return operation("set-flag", [bits]);
   const cleared = compute("~", [bits]);
   if (operandsIf(value, "&")?.some((operand) => same(operand, cleared))) return ZERO;
   return bits.kind === "number" && bits.value > 0 && bits.value < PAGE_SIZE ? undefined : maybeInside(value);

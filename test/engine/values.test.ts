@@ -1,0 +1,71 @@
+// Terms and facts against plain arithmetic: whatever they conclude must hold for the actual numbers.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { NO_FACTS, assumeTruth, rangeOf } from "../../src/engine/values/facts.js";
+import { binary } from "../../src/engine/values/operators.js";
+import { includes } from "../../src/engine/values/range.js";
+import { type Term, input, number } from "../../src/engine/values/term.js";
+
+const ARITHMETIC = {
+  "+": (a: number, b: number) => a + b,
+  "-": (a: number, b: number) => a - b,
+  "&": (a: number, b: number) => a & b,
+  "|": (a: number, b: number) => a | b,
+  "==": (a: number, b: number) => Number(a === b),
+  "!=": (a: number, b: number) => Number(a !== b),
+  "<": (a: number, b: number) => Number(a < b),
+  "<=": (a: number, b: number) => Number(a <= b),
+  min: Math.min,
+  max: Math.max,
+};
+
+type Formula = (inputs: number[]) => { term: Term; value: number };
+
+const small = fc.integer({ min: -4, max: 8 });
+const { formula } = fc.letrec<{ formula: Formula }>((tie) => ({
+  formula: fc.oneof(
+    { maxDepth: 3 },
+    fc.nat(2).map((n): Formula => (inputs) => ({ term: input(n, {}), value: inputs[n]! })),
+    small.map((value): Formula => () => ({ term: number(value), value })),
+    fc.tuple(tie("formula"), small).map(([of, factor]): Formula => (inputs) => {
+      const { term, value } = of(inputs);
+      return { term: binary("*", term, number(factor)), value: value * factor };
+    }),
+    fc
+      .tuple(
+        fc.constantFrom(...(Object.keys(ARITHMETIC) as (keyof typeof ARITHMETIC)[])),
+        tie("formula"),
+        tie("formula"),
+      )
+      .map(([operator, left, right]): Formula => (inputs) => {
+        const [a, b] = [left(inputs), right(inputs)];
+        return { term: binary(operator, a.term, b.term), value: ARITHMETIC[operator](a.value, b.value) };
+      }),
+  ),
+}));
+
+test("the branches that a run takes never rule out that run, or a value in it", () => {
+  const property = fc.property(
+    fc.tuple(small, small, small),
+    fc.array(formula, { minLength: 2, maxLength: 8 }),
+    (inputs, formulas) => {
+      let facts = NO_FACTS;
+      for (const { term, value } of formulas.map((each) => each(inputs))) {
+        expect(includes(rangeOf(term, facts), value + 0), term.key).toBe(true);
+        const next = assumeTruth(facts, term, value !== 0);
+        expect(next, term.key).toBeDefined();
+        facts = next!;
+      }
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 5000 });
+});
+
+test("a condition that is tested again, in any spelling, is decided", () => {
+  const [x, y] = [input(0, {}), input(1, {})];
+  const facts = assumeTruth(NO_FACTS, binary("<", x, y), true)!;
+  expect(assumeTruth(facts, binary("<=", y, x), true)).toBeUndefined();
+  expect(assumeTruth(facts, binary("==", y, x), true)).toBeUndefined();
+  expect(assumeTruth(facts, binary("<=", binary("+", x, number(1)), y), false)).toBeUndefined();
+  expect(assumeTruth(facts, binary("<", binary("+", x, number(1)), y), false)).toBeDefined();
+});
