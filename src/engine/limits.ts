@@ -3,8 +3,6 @@ export const LIMITS = {
   /** Past these two, the function is skipped. */
   shapesPerBlock: 600,
   steps: { fixed: 3000, perBlock: 50, perBlockOfCallee: 8 },
-  /** Paths in one mapping state that each pass keeps apart. The next one runs only if a fault is left. */
-  widths: [1, 4, 16],
   /** States after a call, above which they are merged at once. */
   statesAfterCall: 8,
   /** Mapping states at a loop's head, beyond the nesting limit, before its arrays are given up on. */

@@ -7,6 +7,7 @@ import type { Detail, EngineOptions, Obstacle, Trail } from "../report.js";
 import type { Facts } from "../values/facts.js";
 import { type Term, identify } from "../values/term.js";
 import { type FlowGraph, flowGraphOf } from "./flow-graph.js";
+import type { Pass } from "./pass.js";
 import type { History, Mapping, State } from "./state.js";
 
 /** A fault, or something else that the report or a caller needs to know. */
@@ -43,14 +44,9 @@ export interface Entry {
   /** Parameters that lead to no mapping. They stay out of the state until they are assigned. */
   readonly plainValues: ReadonlyMap<VariableId, Term>;
   readonly isInterrupt: boolean;
-  /** How many paths of one shape are kept apart. The first, cheap pass merges them all. */
-  readonly width: number;
+  readonly pass: Pass;
   /** What is left to spend on calls into code that cannot reach the API. */
   readonly allowance: number;
-}
-
-export function isPrecise({ width }: Pick<Entry, "width">): boolean {
-  return width > 1;
 }
 
 /** Whether the function is explored only in case it misuses what it is given. */
@@ -72,6 +68,11 @@ function eventKey(event: Event): string {
   const which = mapping?.isInherited ? mapping.base.key : mapping && trailKey(mapping.origin);
   const variant = "reason" in event ? event.reason : "address" in event ? event.address : "";
   return `${event.kind} ${which} ${variant}`;
+}
+
+/** Equal for observations of the same thing on different paths. */
+export function observationKey({ event, trail }: Observation): string {
+  return `${eventKey(event)} ${trailKey(trail)}`;
 }
 
 /** What all paths through one exploration of one function share. */
@@ -111,7 +112,7 @@ export class Frame {
 
   observe(state: State, trail: Trail, event: Event, more?: Partial<Observation>): void {
     const observation = { event, trail, history: state.history, facts: state.facts, ...more };
-    const key = `${eventKey(event)} ${trailKey(trail)}`;
+    const key = observationKey(observation);
     const known = this.witnesses.get(key) ?? new Set();
     const wanted = isFault(event) || event.kind === "callers-unmap" ? LIMITS.witnesses : 1;
     if (known.size >= wanted || known.has(observation.facts)) return;

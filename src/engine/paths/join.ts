@@ -14,7 +14,8 @@ import {
   symbol,
   traitsOf,
 } from "../values/term.js";
-import { type Frame, isPrecise } from "./frame.js";
+import type { Frame } from "./frame.js";
+import { isPrecise } from "./pass.js";
 import { type Slot, slotsOf } from "./slots.js";
 import type { History, Mapping, State } from "./state.js";
 

@@ -136,15 +136,15 @@ export class LoopHead {
           const first = new Invariant(this.frame, state);
           invariants.push(first);
           changed.add(first);
-        } else if (invariant.absorb(state)) changed.add(invariant);
+        } else if (!this.frame.entry.pass.isSampling && invariant.absorb(state)) changed.add(invariant);
       }
     }
     return [...changed].map((invariant) => invariant.state.clone());
   }
 
   private choose(invariants: readonly Invariant[], state: State): Invariant | undefined {
-    const { width } = this.frame.entry;
-    if (width === 1) return invariants[0];
+    const { width, isSampling } = this.frame.entry.pass;
+    if (width === 1 || isSampling) return invariants[width - 1];
     const agreeing = invariants.find((invariant) => pathsAgree(this.frame, invariant.state, state));
     return agreeing ?? invariants[width - 1];
   }

@@ -3,7 +3,8 @@ import { LIMITS } from "../limits.js";
 import { type Facts, rangeOf, someFact } from "../values/facts.js";
 import { type Range, includes, intersect, isWithin } from "../values/range.js";
 import { same } from "../values/term.js";
-import { type Frame, isPrecise } from "./frame.js";
+import type { Frame } from "./frame.js";
+import { isPrecise } from "./pass.js";
 import { Join } from "./join.js";
 import { shapeOf } from "./shape.js";
 import { type Slot, slotsOf } from "./slots.js";
@@ -97,9 +98,10 @@ function mergeAlike(frame: Frame, states: readonly State[]): State[] {
 /** The first pass merges all. The precise ones merge as little as keeps their number bounded. */
 function mergeShape(frame: Frame, all: readonly State[]): readonly State[] {
   if (!isPrecise(frame.entry)) return [joinAll(frame, all)];
-  const { width } = frame.entry;
+  const { width, isSampling } = frame.entry.pass;
   const states = mergeAlike(frame, all);
   if (states.length <= width) return states;
+  if (isSampling) return [...states.slice(0, width - 1), ...states.slice(-1)];
   for (const test of [areClose, shareReasons, signsAgree, flagsAgree]) {
     const groups = partition(frame, states, test, width);
     if (groups) return groups.map((group) => joinAll(frame, group));

@@ -1,6 +1,6 @@
 /** Which cells and mappings a value leads to. */
 import { possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, operandsIf, parentOf } from "../values/term.js";
+import { type Term, anchorOf, isLiteral, operandsIf, parentOf } from "../values/term.js";
 import type { Cell, Mapping, State } from "./state.js";
 
 export class Reach {
@@ -41,7 +41,7 @@ export class Reach {
   }
 
   private visit(term: Term): void {
-    if (term.kind === "number" || this.has(term)) return;
+    if (isLiteral(term) || this.has(term)) return;
     this.seen.add(term.key);
     for (const next of pointersIn(term)) this.visit(next);
   }

@@ -3,7 +3,7 @@ import { PAGE_SIZE } from "../../api/effects.js";
 import { NO_FACTS, rangeOf } from "../values/facts.js";
 import { baseOf, linearOf, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, identify, keysOf, operandsIf } from "../values/term.js";
+import { type Term, anchorOf, identify, isLiteral, keysOf, operandsIf } from "../values/term.js";
 import { type Frame, trailKey } from "./frame.js";
 import type { Mapping, State } from "./state.js";
 
@@ -27,7 +27,7 @@ function describeMapping(mapping: Mapping): string {
 
 /** Describes values by the mappings that they lead to. */
 export class Outliner {
-  /** The anchors of cells that lead to a mapping. */
+  /** The objects whose cells lead to a mapping. */
   private readonly holders = new Set<string>();
 
   constructor(private readonly state: State) {
@@ -35,14 +35,16 @@ export class Outliner {
     for (let before = -1; before < this.holders.size;) {
       before = this.holders.size;
       for (const { place, value } of state.cells.values()) {
-        if (this.outline(value)) this.holders.add(anchorOf(place).key);
+        if (place.anchor.kind === "object" && this.outline(value)) this.holders.add(place.anchor.key);
       }
     }
   }
 
   /** Empty for a value that has nothing to do with mappings. */
   outline(term: Term): string {
-    if (term.kind === "number" || term.kind === "symbol") return "";
+    if (term.kind === "symbol" || isLiteral(term)) return "";
+    if (term.kind === "cell" || term.kind === "reference" || term.kind === "object")
+      return this.outlinePointer(term);
     if (term.kind === "closure") {
       return `f${identify(term.target)}(${term.captures.map((capture) => this.outline(capture)).join()})`;
     }
@@ -55,7 +57,12 @@ export class Outliner {
     if (promised) return `promise ${this.outline(promised)}`;
     const bases = possibleBases(term).filter((possible) => this.state.mappingAt(possible));
     if (bases.length > 0) return `?${keysOf(bases)}`;
-    return anchorOf(term).kind === "object" && this.holders.has(anchorOf(term).key) ? term.key : "";
+    return this.outlinePointer(term);
+  }
+
+  private outlinePointer(term: Term): string {
+    const anchor = this.holders.size > 0 ? anchorOf(term) : undefined;
+    return anchor?.kind === "object" && this.holders.has(anchor.key) ? term.key : "";
   }
 }
 

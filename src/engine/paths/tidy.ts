@@ -24,8 +24,17 @@ export function reachOfState(state: State): Reach {
   return new Reach(state, [...state.variables.values(), ...shared]);
 }
 
+function mayHaveGarbage({ cells, mappings }: State): boolean {
+  if (mappings.some(({ release, isInherited }) => release && !isInherited)) return true;
+  for (const { place } of cells.values()) {
+    const anchor = anchorOf(place);
+    if (anchor.kind === "object" || !isFromCaller(anchor)) return true;
+  }
+  return false;
+}
+
 export function collectGarbage(state: State): void {
-  if (state.cells.size === 0 && state.mappings.every((mapping) => !mapping.release)) return;
+  if (!mayHaveGarbage(state)) return;
   const reach = reachOfState(state);
   const mayBeRead = ({ place, value }: Cell): boolean => {
     if (reach.covers(place.base)) return true;

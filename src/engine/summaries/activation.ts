@@ -1,7 +1,7 @@
 /** A call as the callee is to see it, and how much of the caller's memory it is told. */
 import type { IrFunction } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
-import { isPrecise } from "../paths/frame.js";
+import { type Pass, isPrecise } from "../paths/pass.js";
 import { isGlobal } from "../paths/reach.js";
 import type { Outliner } from "../paths/shape.js";
 import type { Cell, State } from "../paths/state.js";
@@ -16,7 +16,7 @@ export interface Activation {
   /** Where the callee runs. */
   readonly context: "same" | "other";
   readonly isInterrupt: boolean;
-  readonly width: number;
+  readonly pass: Pass;
   readonly allowance: number;
   /** The members whose values decide what the callee maps and unmaps. Asked for only if there are cells. */
   readonly guards: () => ReadonlySet<string>;

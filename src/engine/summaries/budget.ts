@@ -28,7 +28,8 @@ export class Budget {
   /** Contexts multiply down a chain of calls. The root's own calls do not. */
   isInHighDemand(caller: Entry, callee: IrFunction): boolean {
     return (
-      caller !== this.root && (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction + caller.width
+      caller !== this.root &&
+      (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction + caller.pass.width
     );
   }
 

@@ -11,6 +11,7 @@ import { isAtomic } from "../effects/scheduling.js";
 import { answerTo, callUnseen, unmapsDirectly } from "../effects/unseen.js";
 import { LIMITS } from "../limits.js";
 import type { Event, Frame } from "../paths/frame.js";
+import { CHEAP } from "../paths/pass.js";
 import { mappingsReachedBy } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
 import { assumeTruth } from "../values/facts.js";
@@ -100,12 +101,12 @@ export class Caller {
     if (given.length === 0 && (yield* this.isIrrelevant(state, fn))) return callUnseen(invocation);
     if (fn.kind !== "generator") {
       const { isInterrupt } = frame.entry;
-      const width = given.length > 0 || target.mayReachApi() ? frame.entry.width : 1;
+      const pass = given.length > 0 || target.mayReachApi() ? frame.entry.pass : CHEAP;
       const contexts = this.contexts.get(call) ?? new Set();
       const isGeneral =
-        contexts.size >= LIMITS.contexts.perCall * width || this.budget.isInHighDemand(frame.entry, fn);
+        contexts.size >= LIMITS.contexts.perCall * pass.width || this.budget.isInHighDemand(frame.entry, fn);
       const guards = (): ReadonlySet<string> => this.guards.of(fn);
-      const activation = { fn, captures, receiver, args, isInterrupt, width, allowance, guards, isGeneral };
+      const activation = { fn, captures, receiver, args, isInterrupt, pass, allowance, guards, isGeneral };
       const projection = new Projection(state, { ...activation, context: "same" });
       this.contexts.set(call, contexts.add(projection.entry.key));
       const summary = yield projection.entry;
@@ -122,7 +123,7 @@ export class Caller {
     const { frame } = this;
     const isIdle = state.live().length === 0 && !isAtomic(frame, state);
     if (!isIdle || !frame.semantics.hasPointers || fn.blocks.length <= LIMITS.smallFunction) return false;
-    const alone = yield plainEntry(fn, 1);
+    const alone = yield plainEntry(fn, CHEAP);
     return !!alone && !alone.skipped && !affectsCaller(alone);
   }
 

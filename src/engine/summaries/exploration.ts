@@ -5,7 +5,7 @@ import { assign, evaluate, storeAt } from "../effects/evaluate.js";
 import { leak, leave } from "../effects/exit.js";
 import { suspend } from "../effects/scheduling.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, Frame, isPrecise } from "../paths/frame.js";
+import { type Entry, Frame } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
 import { BudgetExceeded, merge } from "../paths/merge.js";
 import {
@@ -15,6 +15,7 @@ import {
   outcomeAtPile,
   skipsUnmappingLoop,
 } from "../paths/piles.js";
+import { isPrecise } from "../paths/pass.js";
 import { mappingsReachedBy } from "../paths/reach.js";
 import { renumberMappings } from "../paths/renumber.js";
 import type { State } from "../paths/state.js";
@@ -110,7 +111,8 @@ export class Exploration {
   private merged(states: readonly State[]): readonly State[] {
     if (states.length <= 1) return states;
     for (const state of states) {
-      collectGarbage(state);
+      // Only an unmapped address that nothing holds would keep two states from merging.
+      if (state.mappings.some(({ release }) => release)) collectGarbage(state);
       if (isPrecise(this.frame.entry)) dropDeadFacts(state);
     }
     return merge(this.frame, states);

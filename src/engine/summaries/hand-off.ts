@@ -31,18 +31,18 @@ export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumabl
 /** Explores a function as another context would run it, where every use of a local address is an escape. */
 export function* runElsewhere(
   invocation: Invocation,
-  activation: Omit<Activation, "context" | "width" | "allowance" | "guards" | "isGeneral">,
+  activation: Omit<Activation, "context" | "pass" | "allowance" | "guards" | "isGeneral">,
 ): Resumable<void> {
   const { frame, state, trail, call } = invocation;
   const { captures, receiver, args } = activation;
   const given = [...captures, ...args, ...(receiver ? [receiver] : [])];
   frame.obstruct(state, trail, "shared", mappingsReachedBy(state, given));
 
-  const { width, allowance } = frame.entry;
+  const { pass, allowance } = frame.entry;
   const projection = new Projection(state, {
     ...activation,
     context: "other",
-    width,
+    pass,
     allowance,
     guards: () => new Set(),
     isGeneral: false,

@@ -5,7 +5,8 @@
 import { isStacked } from "../../api/effects.js";
 import type { IrFunction, VariableId } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, isPrecise } from "../paths/frame.js";
+import type { Entry } from "../paths/frame.js";
+import { type Pass, isPrecise } from "../paths/pass.js";
 import { isStillGlobal } from "../paths/reach.js";
 import { Outliner } from "../paths/shape.js";
 import { type Mapping, State } from "../paths/state.js";
@@ -48,7 +49,7 @@ export class Projection {
     private readonly caller: State,
     private readonly activation: Activation,
   ) {
-    const { fn, context, isInterrupt, width, allowance } = activation;
+    const { fn, context, isInterrupt, pass, allowance } = activation;
     this.outliner = new Outliner(caller);
     const plainValues = this.bindVariables();
     this.passCells();
@@ -62,7 +63,7 @@ export class Projection {
     const key = [
       identify(fn),
       allowance,
-      width,
+      pass.name,
       isInterrupt,
       preemption.length,
       isSpeculative,
@@ -74,7 +75,7 @@ export class Projection {
       state: this.state,
       plainValues,
       isInterrupt,
-      width,
+      pass,
       allowance,
     };
   }
@@ -215,7 +216,7 @@ export class Projection {
 }
 
 /** A call from nowhere, with nothing known of the arguments. */
-export function plainEntry(fn: IrFunction, width: number): Entry {
+export function plainEntry(fn: IrFunction, pass: Pass): Entry {
   return new Projection(new State(), {
     fn,
     captures: [],
@@ -223,18 +224,19 @@ export function plainEntry(fn: IrFunction, width: number): Entry {
     args: fn.parameters.map(() => unknown()),
     context: "same",
     isInterrupt: false,
-    width,
+    pass,
     allowance: LIMITS.bystanders.allowance,
     guards: () => new Set(),
     isGeneral: false,
   }).entry;
 }
 
-const plainKeys = new WeakMap<IrFunction, string[]>();
+const plainKeys = new WeakMap<IrFunction, Map<Pass, string>>();
 
 /** The key that `entry` would have if its caller told it nothing. */
-export function plainKeyOf({ fn, width }: Entry): string {
-  let keys = plainKeys.get(fn);
-  if (!keys) plainKeys.set(fn, (keys = []));
-  return (keys[width] ??= plainEntry(fn, width).key);
+export function plainKeyOf({ fn, pass }: Entry): string {
+  const keys = plainKeys.get(fn) ?? new Map<Pass, string>();
+  const key = keys.get(pass) ?? plainEntry(fn, pass).key;
+  plainKeys.set(fn, keys.set(pass, key));
+  return key;
 }

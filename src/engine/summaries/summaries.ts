@@ -1,6 +1,6 @@
 import type { IrFunction } from "../../ir/ir.js";
-import { LIMITS } from "../limits.js";
-import { type Entry, isBystander, isFault } from "../paths/frame.js";
+import { type Entry, type Observation, isBystander, isFault, observationKey } from "../paths/frame.js";
+import { CHEAP, PRECISE, SAMPLING } from "../paths/pass.js";
 import type { EngineOptions } from "../report.js";
 import { Budget } from "./budget.js";
 import { Exploration } from "./exploration.js";
@@ -8,22 +8,45 @@ import { Guards } from "./guards.js";
 import { plainEntry } from "./projection.js";
 import { type Resumable, type Summary, skippedSummary } from "./summary.js";
 
+function faultsIn({ observations }: Summary): Observation[] {
+  return observations.filter(({ event }) => isFault(event));
+}
+
+/** A path that was never merged has the better notes. */
+function withWitnesses(summary: Summary, sampled: readonly Observation[]): Summary {
+  const keys = new Set(faultsIn(summary).map(observationKey));
+  const others = summary.observations.filter(({ event }) => !isFault(event));
+  return {
+    ...summary,
+    observations: [...sampled.filter((fault) => keys.has(observationKey(fault))), ...others],
+  };
+}
+
 /** Computes summaries on demand, and remembers them. */
 export class Summaries {
   private readonly known = new Map<string, Summary>();
+  private readonly standalones = new Map<IrFunction, Summary>();
   private readonly guards = new Guards();
 
   constructor(private readonly options: EngineOptions) {}
 
-  /**
-   * What a function does by itself. Merging all paths of one shape is cheap and shows most functions
-   * to be clean, but it can invent a path. So a fault counts only if the precise passes find it too.
-   */
+  /** What a function does by itself. A fault counts only if it survives a closer look. */
   standalone(fn: IrFunction): Summary {
-    const [first, ...wider] = LIMITS.widths;
-    let summary = this.of(plainEntry(fn, first));
-    for (const width of wider) {
-      if (summary.observations.some(({ event }) => isFault(event))) summary = this.of(plainEntry(fn, width));
+    let summary = this.standalones.get(fn);
+    if (!summary) this.standalones.set(fn, (summary = this.confirmed(fn)));
+    return summary;
+  }
+
+  private confirmed(fn: IrFunction): Summary {
+    let summary = this.of(plainEntry(fn, CHEAP));
+    if (faultsIn(summary).length === 0) return summary;
+    const sampled = faultsIn(this.of(plainEntry(fn, SAMPLING)));
+    const keys = new Set(sampled.map(observationKey));
+    for (const pass of PRECISE) {
+      if (faultsIn(summary).every((fault) => keys.has(observationKey(fault))))
+        return withWitnesses(summary, sampled);
+      summary = this.of(plainEntry(fn, pass));
+      if (summary.skipped) break;
     }
     return summary;
   }

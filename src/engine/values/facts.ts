@@ -33,9 +33,11 @@ export function rangeOf(term: Term, facts: Facts): Range {
   if (term.kind === "number") return exactly(term.value);
   const own = rangeByStructure(term, facts);
   if (facts.size === 0) return own;
-  const { form, scale, constant } = normalise(term);
-  const known = facts.get(form.key)?.range;
-  return known ? (intersect(own, stretch(known, scale, constant)) ?? own) : own;
+  const normal = term.kind === "sum" ? normalise(term) : undefined;
+  const known = facts.get((normal?.form ?? term).key)?.range;
+  return known
+    ? (intersect(own, normal ? stretch(known, normal.scale, normal.constant) : known) ?? own)
+    : own;
 }
 
 function rangeByStructure(term: Term, facts: Facts): Range {
@@ -65,11 +67,12 @@ function rangeByStructure(term: Term, facts: Facts): Range {
 
 function rangeOfSum(term: Term, facts: Facts): Range {
   const { constant, parts } = linearOf(term);
-  let [min, max] = [constant, constant];
+  let min = constant;
+  let max = constant;
   for (const { atom, factor } of parts) {
-    const range = stretch(rangeOf(atom, facts), factor, 0);
-    min += range.min;
-    max += range.max;
+    const range = rangeOf(atom, facts);
+    min += factor * (factor > 0 ? range.min : range.max);
+    max += factor * (factor > 0 ? range.max : range.min);
   }
   return isOtherConstant(term, facts) ? (intersect(between(min, max), NOT_ZERO) ?? ANY) : between(min, max);
 }
@@ -182,8 +185,9 @@ export function resolve(term: Term, facts: Facts): Term {
 }
 
 export function keepFacts(facts: Facts, test: (fact: Fact) => boolean): Facts {
-  if (!someFact(facts, (fact) => !test(fact))) return facts;
-  return new Map([...facts].filter(([, fact]) => test(fact)));
+  let kept: Map<string, Fact> | undefined;
+  for (const fact of facts.values()) if (!test(fact)) (kept ??= new Map(facts)).delete(fact.term.key);
+  return kept ?? facts;
 }
 
 export function someFact(facts: Facts, test: (fact: Fact) => boolean): boolean {

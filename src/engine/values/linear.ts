@@ -27,7 +27,9 @@ function sumOf(constant: number, parts: readonly Part[]): Term {
 
 /** `left + factor * right` */
 export function add(left: Term, right: Term, factor = 1): Term {
-  const [a, b] = [linearOf(left), linearOf(right)];
+  if (right.kind === "number" && right.value === 0 && left.kind !== "null") return left;
+  const a = linearOf(left);
+  const b = linearOf(right);
   const constant = a.constant + factor * b.constant;
   if (b.parts.length === 0) return sumOf(constant, a.parts);
 
@@ -39,7 +41,8 @@ export function add(left: Term, right: Term, factor = 1): Term {
     const before = next?.atom.key === atom.key ? (a.parts[taken++]?.factor ?? 0) : 0;
     if (before + factor * own !== 0) parts.push({ atom, factor: before + factor * own });
   }
-  return sumOf(constant, parts.concat(a.parts.slice(taken)));
+  for (let rest = a.parts[taken]; rest; rest = a.parts[++taken]) parts.push(rest);
+  return sumOf(constant, parts);
 }
 
 export function subtract(left: Term, right: Term): Term {

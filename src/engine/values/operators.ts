@@ -20,6 +20,8 @@ import {
   unknown,
 } from "./term.js";
 
+const NONE: readonly Term[] = [];
+
 const truth = (value: boolean): Term => (value ? ONE : ZERO);
 
 export function not(term: Term): Term {
@@ -183,7 +185,8 @@ export function offsetInPage(term: Term): Term {
 
 /** The mappings that `term` is, or may be, an address in. */
 export function possibleBases(term: Term): readonly Term[] {
-  if (!mentionsMapping(term)) return [];
+  if (term.kind === "mapping") return [term];
+  if ((term.kind !== "sum" && term.kind !== "operation") || !mentionsMapping(term)) return NONE;
   return linearOf(term).parts.flatMap(({ atom, factor }) => {
     if (factor !== 1) return [];
     if (atom.kind === "mapping") return [atom];

@@ -32,6 +32,8 @@ export interface CellTerm {
   readonly key: string;
   readonly base: Term;
   readonly index: Term;
+  /** `anchorOf`, which is asked for often. */
+  readonly anchor: Term;
 }
 
 export interface Part {
@@ -145,7 +147,7 @@ export function object(name: string, methods?: MethodTable): Term {
 /** `*&place` is `place`. */
 export function cell(base: Term, index: Term): CellTerm {
   if (base.kind === "reference" && same(index, ZERO)) return base.cell;
-  return { kind: "cell", key: `${base.key}[${index.key}]`, base, index };
+  return { kind: "cell", key: `${base.key}[${index.key}]`, base, index, anchor: anchorOf(base) };
 }
 
 /** `&*pointer` is `pointer`. */
@@ -163,7 +165,9 @@ export function operation(operator: Operator, operands: readonly Term[]): Term {
 }
 
 export function keysOf(terms: readonly Term[]): string {
-  return terms.map((term) => term.key).join();
+  let keys = terms[0]?.key ?? "";
+  for (let at = 1; at < terms.length; at++) keys += `,${terms[at]?.key}`;
+  return keys;
 }
 
 export function same(left: Term, right: Term): boolean {
@@ -176,7 +180,7 @@ export function mentions(term: Term, leaf: Term): boolean {
 }
 
 export function mentionsMapping(term: Term): boolean {
-  return term.key.includes("<m");
+  return term.kind !== "symbol" && !isLiteral(term) && term.key.includes("<m");
 }
 
 /** The operands of `term` if it is that operation. */
@@ -207,7 +211,7 @@ export function someSymbol(term: Term, test: (found: SymbolTerm) => boolean): bo
 
 /** It follows from what the caller gave, and from nothing that happened since. */
 export function isFromCaller(term: Term): boolean {
-  return !term.key.includes("<s");
+  return term.kind === "symbol" ? term.role === "input" : isLiteral(term) || !term.key.includes("<s");
 }
 
 export function isLiteral({ kind }: Term): boolean {
@@ -231,6 +235,7 @@ export function parentOf(term: Term): Term | undefined {
 
 /** Where a chain of members and elements starts. */
 export function anchorOf(term: Term): Term {
+  if (term.kind === "cell") return term.anchor;
   const parent = parentOf(term);
   return parent ? anchorOf(parent) : term;
 }
