@@ -1,4 +1,5 @@
 import { Engine } from "../engine/engine.js";
+import { withoutBoundedNesting } from "../engine/results/bounded.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
 import { InputError } from "../ir/source.js";
 import { internalError } from "./errors.js";
@@ -25,7 +26,7 @@ export function analyseTypeScript(request: LanguageRequest): LanguageResult {
       const source = request.host.read(path);
       if (!source) throw new InputError(path, "no such file");
       if (frontEnd.reachesApi(source)) {
-        const reports = frontEnd.functionsOf(source).map((fn) => engine.analyse(fn));
+        const reports = withoutBoundedNesting(frontEnd.functionsOf(source).map((fn) => engine.analyse(fn)));
         files.push({ source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) });
       } else if (request.named.has(path)) {
         frontEnd.checkSyntax(source);

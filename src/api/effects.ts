@@ -35,7 +35,8 @@ export interface AccessEffect {
   readonly pointers: readonly number[];
   /** How many bytes it touches at each: an argument's value, or a constant. Absent if it varies. */
   readonly length?: { readonly argument: number } | { readonly bytes: number };
-  readonly operation?: "copy" | "fill" | "user-copy";
+  /** A `search` gives null, or an address at or after its first argument. */
+  readonly operation?: "copy" | "fill" | "user-copy" | "search";
 }
 
 /** Numbers other than `slots` and `change` are argument positions. */
@@ -57,6 +58,9 @@ export type Effect =
   | { readonly kind: "offset-in-page" }
   /** The result follows from the arguments. `samePage`: it is another view of the first one's memory. */
   | { readonly kind: "pure"; readonly samePage?: boolean }
+  | { readonly kind: "is-vmap" }
+  /** Gives `whenAtomic` in an atomic section. */
+  | { readonly kind: "asks-context"; readonly whenAtomic: 0 | 1 }
   /** Relies on staying on one CPU. */
   | { readonly kind: "per-cpu" }
   /** Neither keeps an address nor cares whether preemption is on. */

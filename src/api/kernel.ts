@@ -128,7 +128,21 @@ const ACCESSES: Row[] = [
     "strcmp strncmp strcasecmp strncasecmp strcpy strncpy strscpy strlcpy strcat",
     { kind: "access", pointers: [0, 1] },
   ],
+  [
+    "memchr memchr_inv strchr strnchr strrchr strstr strnstr strpbrk",
+    { kind: "access", pointers: [0], operation: "search" },
+  ],
   ...[2, 4, 8].flatMap(unaligned),
+];
+
+const PREEMPTION: Row[] = [
+  ["preempt_disable_notrace", { kind: "preempt", change: 1 }],
+  [
+    "preempt_enable_notrace preempt_enable_no_resched preempt_enable_no_resched_notrace sched_preempt_enable_no_resched",
+    { kind: "preempt", change: -1 },
+  ],
+  ["in_atomic preempt_count", { kind: "asks-context", whenAtomic: 1 }],
+  ["preemptible", { kind: "asks-context", whenAtomic: 0 }],
 ];
 
 const PER_CPU: Row[] = [
@@ -145,11 +159,12 @@ const HARMLESS: Row[] = [
   [
     `sg_page sg_next sg_is_last skb_frag_page skb_frag_size skb_frag_off skb_shinfo bvec_iter_page
      virt_to_page vmalloc_to_page phys_to_page page_to_phys folio_pfn pfn_folio folio_pos
-     folio_page_idx page_offset offset_in_folio bh_offset is_vmalloc_addr is_highmem PageCompound
+     folio_page_idx page_offset offset_in_folio bh_offset is_highmem PageCompound
      le16_to_cpu le32_to_cpu le64_to_cpu be16_to_cpu be32_to_cpu be64_to_cpu cpu_to_le16 cpu_to_le32
      cpu_to_le64 cpu_to_be16 cpu_to_be32 cpu_to_be64 lower_32_bits upper_32_bits`,
     { kind: "pure" },
   ],
+  ["is_vmalloc_addr", { kind: "is-vmap" }],
   ["compound_head folio_file_page nth_page", { kind: "pure", samePage: true }],
   [
     `printk pr_emerg pr_alert pr_crit pr_err pr_warn pr_notice pr_info pr_debug pr_cont pr_err_ratelimited
@@ -167,6 +182,7 @@ export const KERNEL_PRIMITIVES = tableOf([
   ...ALLOCATORS,
   ...OTHER_CONTEXTS,
   ...ACCESSES,
+  ...PREEMPTION,
   ...PER_CPU,
   ...HARMLESS,
 ]);

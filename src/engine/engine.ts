@@ -24,6 +24,7 @@ export class Engine {
       deprecated: deprecatedMappingsOf(summary),
       mappings: apiCallsOf(fn).filter(({ effect }) => effect.kind === "map").length,
       affectsCaller: affectsCaller(summary),
+      overflows: summary.overflows,
       skipped: summary.skipped,
     };
   }

@@ -21,7 +21,7 @@ export const LIMITS = {
   /** Characters in a term's key. */
   termSize: 200,
   /** For each path that a pass keeps apart, the summaries after which constants are no longer told apart. */
-  contexts: { perCall: 3, perFunction: 6 },
+  contexts: { perCall: 3, perFunction: 6, perRecursion: 32 },
   /** Blocks in a callee, above which the first pass tells it only those members that guard its mappings. */
   smallFunction: 24,
   /**

@@ -148,9 +148,11 @@ export interface FunctionReport {
   readonly mappings: number;
   /**
    * Why its callers need checking: it `keeps` a mapping in their structure or unmaps the one there,
-   * or else an address `passes` between them.
+   * an address `passes` between them, or it `depends` on a callback or a count that they give it.
    */
-  readonly affectsCaller?: "keeps" | "passes";
+  readonly affectsCaller?: "keeps" | "passes" | "depends";
+  /** For each function that it calls, whether that ran out of slots in any of the calls. */
+  readonly overflows: ReadonlyMap<IrFunction, boolean>;
   /** Why it could not be analysed. */
   readonly skipped?: string;
 }

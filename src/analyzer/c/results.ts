@@ -1,5 +1,6 @@
 /** Sorts what the rounds have found by file, and adds what could not be analysed. */
 import type { Fault, FunctionReport } from "../../engine/report.js";
+import { withoutBoundedNesting } from "../../engine/results/bounded.js";
 import type { Definition, Unit } from "../../frontends/c/program/unit.js";
 import { patternOf } from "../../frontends/c/program/users.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
@@ -55,7 +56,12 @@ export function analysisOf(
         faults: outcome.faults.filter((fault) => isFirstToReport(outcome.fn, fault)),
       });
   }
-  return { source: unit.source, reports, unparsed, dependencies: () => dependenciesOf(unit) };
+  return {
+    source: unit.source,
+    reports: withoutBoundedNesting(reports),
+    unparsed,
+    dependencies: () => dependenciesOf(unit),
+  };
 }
 
 export function imbalanceOf({ outline: { imbalance }, source }: Unit): InputError[] {

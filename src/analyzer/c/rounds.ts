@@ -44,7 +44,7 @@ export class Rounds {
       body instanceof UnsupportedCode ? body : (this.engine ??= new Engine(this.options)).analyse(body);
     this.outcomes.set(definition, outcome);
     if (outcome instanceof UnsupportedCode || !outcome.affectsCaller) return undefined;
-    return { definition, keeps: outcome.affectsCaller === "keeps", blocks: outcome.fn.blocks.length };
+    return { definition, how: outcome.affectsCaller, blocks: outcome.fn.blocks.length };
   }
 
   /** Callees go first, which spares most callers a second analysis. A cycle goes as a whole. */
@@ -73,6 +73,6 @@ export class Rounds {
     }
     return admitted
       .filter(({ macro }) => macro)
-      .map((definition) => ({ definition, keeps: false, blocks: 0 }));
+      .map((definition) => ({ definition, how: "passes", blocks: 0 }));
   }
 }

@@ -1,5 +1,6 @@
 /** Keeps the wrappers found so far, and decides which of their callers are worth analysing. */
 import { dirname } from "node:path";
+import type { FunctionReport } from "../../engine/report.js";
 import type { Program } from "../../frontends/c/program/program.js";
 import type { Definition } from "../../frontends/c/program/unit.js";
 import { type UserSearch, uses } from "../../frontends/c/program/users.js";
@@ -7,8 +8,7 @@ import { primitive } from "../../frontends/c/program/vocabulary.js";
 
 export interface Wrapper {
   readonly definition: Definition;
-  /** It keeps a mapping in, or unmaps one from, a member of its caller's structure. */
-  readonly keeps: boolean;
+  readonly how: NonNullable<FunctionReport["affectsCaller"]>;
   readonly blocks: number;
 }
 
@@ -34,7 +34,9 @@ const DRAWS = {
 /** Above this many blocks, its own and its wrappers', a keeper is a state machine that callers do not look into. */
 const LARGEST_KEEPER = 80;
 
-function ofKeeper(draw: Draw): Draw {
+function limited(draw: Draw, how: Wrapper["how"]): Draw {
+  if (how === "passes") return draw;
+  if (how === "depends") return { near: Math.min(draw.near, 1), far: 0 };
   if (draw === DRAWS.onlyUnmaps || draw === DRAWS.vmaps) return { near: draw.near, far: 0 };
   return { near: Math.min(draw.near, DRAWS.keepsPage.near), far: Math.min(draw.far, DRAWS.keepsPage.far) };
 }
@@ -86,7 +88,7 @@ export class Wrappers {
   }
 
   /** Says whether the wrapper now draws in more than it did. */
-  private raiseDraw({ definition, keeps }: Wrapper): boolean {
+  private raiseDraw({ definition, how }: Wrapper): boolean {
     if (primitive(definition.name) || this.sealIfLarge(definition)) return false;
     // A macro is no level: its users hold its code.
     const cost = definition.macro ? 0 : 1;
@@ -95,7 +97,7 @@ export class Wrappers {
     for (const name of definition.names.keys()) {
       const { near, far } = this.drawThrough(definition, name);
       for (const reason of [this.drawOfApi(definition, name), { near: near - cost, far: far - cost }]) {
-        draw = larger(draw, keeps ? ofKeeper(reason) : reason);
+        draw = larger(draw, limited(reason, how));
       }
     }
     this.draws.set(definition, draw);
@@ -107,7 +109,7 @@ export class Wrappers {
     let [blocks, keeps] = [0, false];
     for (const wrapper of below) {
       blocks += this.wrappers.get(wrapper)?.blocks ?? 0;
-      keeps ||= this.wrappers.get(wrapper)?.keeps ?? false;
+      keeps ||= this.wrappers.get(wrapper)?.how === "keeps";
       for (const name of wrapper.names.keys()) {
         const callee = this.program.linker.resolveReaching(name, wrapper.unit);
         if (callee && this.wrappers.has(callee)) below.add(callee);

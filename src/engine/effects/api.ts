@@ -27,7 +27,7 @@ import { access, overwrite } from "./access.js";
 import { fill } from "./aggregates.js";
 import type { Invocation, Outcome } from "./deed.js";
 import { checkSlots, map } from "./map.js";
-import { sleep } from "./scheduling.js";
+import { isAtomic, sleep } from "./scheduling.js";
 import { unmap } from "./unmap.js";
 import { forgetOutputs } from "./unseen.js";
 
@@ -39,7 +39,8 @@ export function callApi(invocation: Invocation, api: ApiFunction, effect: Immedi
   // A wrong `kunmap` ends the atomic section that it was meant to end before it can sleep in it.
   const sleeps = api.sleeps && !isChosenByMode(invocation, effect);
   if (sleeps && effect.kind !== "unmap") sleep(invocation);
-  const failure = effect.kind === "map" && effect.mayFail ? [{ state: state.clone(), result: NULL }] : [];
+  const mayFail = effect.kind === "map" ? effect.mayFail : isSearchInPage(invocation, effect);
+  const failure = mayFail ? [{ state: state.clone(), result: NULL }] : [];
   const value = perform(invocation, api.name, effect);
   if (sleeps && effect.kind === "unmap") sleep(invocation);
 
@@ -57,6 +58,10 @@ function isChosenByMode({ frame, state }: Invocation, effect: Effect): boolean {
   return apiCallsOf(frame.fn).some(
     ({ effect: other }) => other.kind === effect.kind && other.mapping === "atomic",
   );
+}
+
+function isSearchInPage({ state, args: [start] }: Invocation, effect: Effect): boolean {
+  return effect.kind === "access" && effect.operation === "search" && !!start && !!state.mappingAt(start);
 }
 
 function perform(invocation: Invocation, name: string, effect: ImmediateEffect): Term {
@@ -98,6 +103,12 @@ function perform(invocation: Invocation, name: string, effect: ImmediateEffect):
       return effect.samePage
         ? operation("same-page", args)
         : operation("answer", [atom("named", name), ...args]);
+    case "is-vmap": {
+      const kind = state.mappingAt(argument(0))?.kind;
+      return kind ? number(Number(kind === "vmap")) : operation("answer", [atom("named", name), ...args]);
+    }
+    case "asks-context":
+      return isAtomic(frame, state) ? number(effect.whenAtomic) : unknown();
     case "per-cpu":
       frame.obstruct(state, trail, "per-cpu", state.live("atomic"));
       return unknown();
@@ -115,6 +126,8 @@ function accessBytes(invocation: Invocation, { pointers, length, operation: kind
   if (kind === "user-copy") frame.obstruct(state, trail, "user-copy", state.live("atomic"));
 
   const [destination] = args;
+  if (kind === "search")
+    return destination && state.mappingAt(destination) ? add(destination, unknown()) : derivedFrom(operands);
   if (kind && destination) {
     overwrite(state, destination);
     forgetOutputs({ ...invocation, args: [destination] });

@@ -1,12 +1,12 @@
 /** An unmap of something that is not plainly one of the state's mappings. When in doubt, stay quiet. */
 import { type UnmapEffect, isStacked } from "../../api/effects.js";
-import { trailKey } from "../paths/frame.js";
+import { type Observation, trailKey } from "../paths/frame.js";
 import { sharedCells } from "../paths/reach.js";
 import type { Mapping, State } from "../paths/state.js";
 import { decide, someFact } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
 import { equals, possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, isFromCaller, operandsIf, same, traitsOf } from "../values/term.js";
+import { type Term, anchorOf, isFromCaller, mentions, operandsIf, same, traitsOf } from "../values/term.js";
 import { checkUsable } from "./access.js";
 import type { Deed } from "./deed.js";
 
@@ -33,7 +33,8 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
       other.kind === "kmap" && !other.isInherited && trailKey(other.origin) === trailKey(mayBe.origin);
     return frame.abandon(state, trail, [mayBe, ...candidates.filter(isSibling)]);
   }
-  if (isCallersValue(argument)) frame.observe(state, trail, { kind: "callers-unmap", effect, argument });
+  if (isCallersValue(argument) && !state.isSpeculative)
+    frame.observe(state, trail, { kind: "callers-unmap", effect, argument });
   // Whether a field that may be empty is set at this point is for each caller to show.
   const isOptional = argument.kind === "cell" && state.facts.has(argument.key);
   const suspect = { trail, history: state.history };
@@ -42,6 +43,21 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
     state.update(mapping, { missedBy: mapping.missedBy ?? suspect, overtakenBy });
     if (mapping.kind === "kmap") frame.obstruct(state, trail, "order", [mapping]);
   }
+}
+
+/** A `kunmap` that serves the function's own `kmap` of a page on one path is not meant for the caller's on another. */
+export function blameUnmatched(observations: readonly Observation[]): Observation[] {
+  return observations.map((observation) => {
+    const { event, trail } = observation;
+    if (event.kind !== "callers-unmap" || event.effect.mapping !== "kmap") return observation;
+    const servesOwn = ({ event: other, trail: [{ site }] }: Observation): boolean => {
+      const mapping = other.kind === "deprecated-unmap" && site === trail[0].site ? other.mapping : undefined;
+      return !!mapping && !mapping.isInherited && same(mapping.page, event.argument);
+    };
+    return observations.some(servesOwn)
+      ? { ...observation, event: { kind: "mismatch", how: "never-mapped" } }
+      : observation;
+  });
 }
 
 function unmappedBefore(state: State, page: Term): Mapping | undefined {
@@ -63,7 +79,7 @@ function isNeverMapped(state: State, effect: UnmapEffect, argument: Term): boole
   if (argument.kind === "null" || argument.kind === "object" || argument.key === "0") return true;
   // Code that has asked what kind of page it is counts on the unmap of a lowmem address doing nothing.
   const page = operandsIf(anchorOf(argument), "direct-address")?.[0];
-  if (page) return !someFact(state.facts, ({ term }) => term.key.includes(page.key));
+  if (page) return !someFact(state.facts, ({ term }) => !same(term, page) && mentions(term, page));
   return traitsOf(argument).allocated !== undefined;
 }
 
@@ -101,5 +117,7 @@ function areDifferentPages(state: State, left: Term, right: Term): boolean {
     return left.role !== "merged" && right.role !== "merged";
   if (left.role === "input" && right.role === "input") return true;
   const [a, b] = [left.traits.signature, right.traits.signature];
+  // A function that is given a page, and gives one, gives another.
+  if (a?.includes(right.key)) return true;
   return a !== undefined && b !== undefined && a !== b;
 }

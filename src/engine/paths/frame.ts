@@ -85,6 +85,8 @@ export class Frame {
   readonly brokenCounters: Term[] = [];
   /** Calls whose mappings made a loop run through too many shapes. */
   readonly tangled = new Set<Call>();
+  /** For each function that has been called, whether it ran out of slots in any of the calls. */
+  readonly overflows = new Map<IrFunction, boolean>();
   /** For each answer of an unseen function, the call that first asked for it. */
   readonly askers = new Map<string, Call>();
   /** Some path awaits something that the runtime's scheduler does not know of. */

@@ -7,6 +7,7 @@ import {
   type Term,
   type Traits,
   closure,
+  constantsOf,
   isFromCaller,
   operandsIf,
   operation,
@@ -20,6 +21,7 @@ import { type Slot, slotsOf } from "./slots.js";
 import type { History, Mapping, State } from "./state.js";
 
 const MAX_HISTORY_WALK = 64;
+const MAX_CONSTANTS = 8;
 
 function commonHistory(left: History | undefined, right: History | undefined): History | undefined {
   for (let walked = 0; left !== right && walked < MAX_HISTORY_WALK; walked++) {
@@ -114,7 +116,10 @@ export class Join {
       const mayBeAddress = possibleBases(left).some((base) => this.left.mappingAt(base));
       merged = mayBeAddress
         ? derivedFrom([left])
-        : symbol("merged", this.joinTraits(traitsOf(left), traitsOf(right)));
+        : symbol("merged", {
+            ...this.joinTraits(traitsOf(left), traitsOf(right)),
+            constants: this.joinConstants(left, right),
+          });
       this.symbols.set(pair, merged);
       this.record(merged, rangeOf(left, this.left.facts), rangeOf(right, this.right.facts));
     }
@@ -127,6 +132,12 @@ export class Join {
       methods: left.methods === right.methods ? left.methods : undefined,
       highmem: isPrecise(this.frame.entry) ? left.highmem && right.highmem : (left.highmem ?? right.highmem),
     };
+  }
+
+  private joinConstants(left: Term, right: Term): readonly number[] | undefined {
+    if (this.induction || isPrecise(this.frame.entry)) return undefined;
+    const [a, b] = [constantsOf(left), constantsOf(right)];
+    return a && b && [...new Set([...a, ...b])].slice(0, MAX_CONSTANTS);
   }
 
   private joinRetired(): readonly Mapping[] {

@@ -1,4 +1,5 @@
 /** Turns a function's observations into faults: one for each mistake, at the place to mend it. */
+import type { Effect } from "../../api/effects.js";
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import type { IrFunction } from "../../ir/ir.js";
 import { type Site, encloses } from "../../ir/source.js";
@@ -105,7 +106,7 @@ export function faultsOf(
     const known = byPlace.get(key) ?? [];
     if (!known.some((other) => repeats(fault, other))) byPlace.set(key, [...known, fault]);
   }
-  return firstUses([...byPlace.values()].flat());
+  return withoutPairedSleeps(firstUses([...byPlace.values()].flat()));
 }
 
 /** Each path has its own first use of an address that was unmapped too early, but the mistake is one. */
@@ -117,4 +118,15 @@ function firstUses(faults: readonly Fault[]): Fault[] {
     const unmap = unmapOf(fault);
     return !unmap || !faults.some((other) => unmapOf(other) === unmap && startOf(other) < startOf(fault));
   });
+}
+
+/** A `kunmap` in an atomic section goes away with the `kmap` in it. */
+function withoutPairedSleeps(faults: readonly Fault[]): Fault[] {
+  const sleepsIn = ({ kind, trail }: Fault, effect: Effect["kind"]): boolean => {
+    const callee = lastStep(trail).call?.callee;
+    return kind === "sleep" && callee?.kind === "api" && callee.effect.kind === effect;
+  };
+  return faults.some((fault) => sleepsIn(fault, "map"))
+    ? faults.filter((fault) => !sleepsIn(fault, "unmap"))
+    : [...faults];
 }

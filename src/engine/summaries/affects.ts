@@ -1,4 +1,5 @@
 /** Whether a function's callers can go wrong through it. */
+import type { Callee, IrFunction } from "../../ir/ir.js";
 import { type Mapping, type State, RESULT } from "../paths/state.js";
 import type { FunctionReport } from "../report.js";
 import { type Term, childrenOf } from "../values/term.js";
@@ -21,16 +22,27 @@ function keepsMapping(outcome: State): boolean {
   );
 }
 
+function callsBack({ blocks, parameters }: IrFunction): boolean {
+  const isParameter = (callee: Callee): boolean =>
+    callee.kind === "value" && callee.value.kind === "variable" && parameters.includes(callee.value.id);
+  return blocks.some(({ instructions }) =>
+    instructions.some((step) => step.kind === "call" && isParameter(step.callee)),
+  );
+}
+
 function isReadFromMemory(term: Term): boolean {
   return term.kind === "cell" || childrenOf(term).some(isReadFromMemory);
 }
 
-export function affectsCaller({ outcomes, observations }: Summary): FunctionReport["affectsCaller"] {
+export function affectsCaller({ entry, outcomes, observations }: Summary): FunctionReport["affectsCaller"] {
   const handing = outcomes.filter(handsOver);
   if (handing.length > 0) return handing.some(keepsMapping) ? "keeps" : "passes";
   const unmapped = observations.flatMap(({ event }) =>
     event.kind === "callers-unmap" ? event.argument : [],
   );
-  if (unmapped.length === 0) return undefined;
+  if (unmapped.length === 0)
+    return observations.some(({ event }) => event.kind === "nesting") || callsBack(entry.fn)
+      ? "depends"
+      : undefined;
   return unmapped.every(isReadFromMemory) ? "keeps" : "passes";
 }

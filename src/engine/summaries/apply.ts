@@ -1,13 +1,14 @@
 /** Applies a callee's summary at one call. */
+import { textOf } from "../../ir/source.js";
 import { maySpanPages } from "../effects/access.js";
 import { fill } from "../effects/aggregates.js";
 import type { Invocation, Outcome } from "../effects/deed.js";
 import { track } from "../effects/map.js";
-import { write } from "../effects/memory.js";
+import { read, write } from "../effects/memory.js";
 import { unmapUnidentified } from "../effects/unidentified.js";
 import { type Event, type Observation, isFault } from "../paths/frame.js";
 import { type History, RESULT, type State } from "../paths/state.js";
-import { OTHERS, ZERO, same, unknown } from "../values/term.js";
+import { OTHERS, ZERO, cell, same, unknown } from "../values/term.js";
 import { type Projection, plainKeyOf } from "./projection.js";
 import type { Summary } from "./summary.js";
 import { Translation } from "./translation.js";
@@ -79,6 +80,7 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
     for (const observation of summary.observations) repeatUnmap(after, translation, observation);
     applyMappings(after, translation, summary.entry.state, outcome);
     applyCells(state, translation, summary.entry.state, outcome);
+    nameOutputs(after);
     state.preemption = outcome.preemption.map((site, depth) => site ?? invocation.state.preemption[depth]);
 
     const result = outcome.variables.get(RESULT);
@@ -88,6 +90,17 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
     if (returned && !invocation.state.mappingAt(returned.base)) state.update(returned, { name: undefined });
     return { state, result: value };
   });
+}
+
+/** What the callee calls `*out` is the variable whose address it was given. */
+function nameOutputs({ state, args, call }: Invocation): void {
+  for (const mapping of state.mappings) {
+    if (!mapping.name?.startsWith("*") || mapping.origin[0].call !== call) continue;
+    const site =
+      call.argumentSites[args.findIndex((out) => state.mappingAt(read(state, cell(out, ZERO))) === mapping)];
+    const written = site && textOf(site);
+    if (written) state.update(mapping, { name: written.startsWith("&") ? written.slice(1) : `*${written}` });
+  }
 }
 
 /** The callee unmapped something that it knew only as ours. */

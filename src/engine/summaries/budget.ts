@@ -27,10 +27,9 @@ export class Budget {
 
   /** Contexts multiply down a chain of calls. The root's own calls do not. */
   isInHighDemand(caller: Entry, callee: IrFunction): boolean {
-    return (
-      caller !== this.root &&
-      (this.contexts.get(callee) ?? 0) >= LIMITS.contexts.perFunction + caller.pass.width
-    );
+    const { perFunction, perRecursion } = LIMITS.contexts;
+    const limit = (caller.fn === callee ? perRecursion : perFunction) + caller.pass.width;
+    return caller !== this.root && (this.contexts.get(callee) ?? 0) >= limit;
   }
 
   get isSpent(): boolean {

@@ -148,6 +148,11 @@ export class Caller {
     const isWait = (event: Event): boolean => event.kind === "await" || event.kind === "sleep";
     this.budget.spend(this.frame.entry, summary.outcomes.length + (summary.observations.length >> 2));
     relay(invocation, projection, summary, (event) => (isPending && isWait(event) ? undefined : event));
+    const { overflows } = this.frame;
+    overflows.set(
+      fn,
+      overflows.get(fn) || summary.observations.some(({ event }) => event.kind === "nesting"),
+    );
     if (summary.runsUnseenCode) this.frame.unseenCalls++;
     if (!isPending) this.frame.leavesScheduler ||= summary.leavesScheduler;
 

@@ -7,7 +7,17 @@ import type { Invocation, Outcome } from "../effects/deed.js";
 import { type Mapping, RESULT, type State } from "../paths/state.js";
 import { assume, rangeOf } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
-import { type Range, ANY, NOT_ZERO, POSITIVE, between, intersect, isWithin } from "../values/range.js";
+import {
+  type Range,
+  ANY,
+  NOT_ZERO,
+  POSITIVE,
+  between,
+  exactly,
+  intersect,
+  isWithin,
+} from "../values/range.js";
+import { ZERO } from "../values/term.js";
 import type { Summary } from "./summary.js";
 
 const AT_MOST_ZERO = between(-Infinity, 0);
@@ -43,14 +53,21 @@ function separateResults(summary: Summary, outcomes: Outcome[]): Outcome[] {
   const count = ({ state }: Outcome): number => state.live().length;
   const possible = summary.outcomes.map((state) => ({ state, result: state.variables.get(RESULT) }));
   const most = Math.max(...possible.map(count));
-  const zeroes = possible.filter(({ result }) => result?.key === "0").map(count);
+  const status = possible.find((outcome) => count(outcome) === most)?.result;
+  // Of named status codes, that of success is 0.
+  const zero = status?.kind === "named" ? status : ZERO;
+  const zeroes = possible.filter(({ result }) => result?.key === zero.key).map(count);
   const isPointer = possible.some(({ result }) => result && possibleBases(result).length > 0);
-  if (isPointer || zeroes.length === 0) return outcomes;
+  if (isPointer || zeroes.length === 0 || possible.every((outcome) => count(outcome) === most))
+    return outcomes;
   if (zeroes.every((live) => live < most)) {
     return outcomes.flatMap((outcome) => narrow(outcome, count(outcome) === most ? POSITIVE : AT_MOST_ZERO));
   }
   if (zeroes.some((live) => live < most)) return outcomes;
-  return outcomes.flatMap((outcome) => (count(outcome) < most ? narrow(outcome, NOT_ZERO) : outcome));
+  return outcomes.flatMap((outcome) => {
+    if (count(outcome) < most) return narrow(outcome, NOT_ZERO);
+    return outcome.result?.key === zero.key ? narrow(outcome, exactly(0)) : outcome;
+  });
 }
 
 function isInMember(state: State, mapping: Mapping): boolean {

@@ -4,6 +4,7 @@ import { copy } from "../effects/aggregates.js";
 import { assign, evaluate, storeAt } from "../effects/evaluate.js";
 import { leak, leave } from "../effects/exit.js";
 import { suspend } from "../effects/scheduling.js";
+import { blameUnmatched } from "../effects/unidentified.js";
 import { LIMITS } from "../limits.js";
 import { type Entry, Frame } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
@@ -64,11 +65,11 @@ export class Exploration {
         if (arrivals && block) yield* this.runBlock(id, block, this.gather(id, arrivals));
       }
       const outcomes = [...merge(frame, this.returned), ...merge(frame, this.thrown)];
-      const observations = frame.observations.filter(
+      const observations = blameUnmatched(frame.observations).filter(
         ({ offset }) => !offset || !frame.brokenCounters.some((counter) => mentions(offset, counter)),
       );
-      const { leavesScheduler, unseenCalls } = frame;
-      return { entry, outcomes, observations, leavesScheduler, runsUnseenCode: unseenCalls > 0 };
+      const { leavesScheduler, unseenCalls, overflows } = frame;
+      return { entry, outcomes, observations, overflows, leavesScheduler, runsUnseenCode: unseenCalls > 0 };
     } catch (error) {
       if (!(error instanceof BudgetExceeded)) throw error;
       return skippedSummary(entry, error.message);

@@ -1,4 +1,4 @@
-import type { Entry, Observation } from "../paths/frame.js";
+import type { Entry, Frame, Observation } from "../paths/frame.js";
 import type { State } from "../paths/state.js";
 
 /** What a function does when it is entered in one way. Its terms are those of the entry. */
@@ -7,6 +7,7 @@ export interface Summary {
   /** The states in which it returns, each with a `RESULT`, and those in which it throws, without. */
   readonly outcomes: readonly State[];
   readonly observations: readonly Observation[];
+  readonly overflows: Frame["overflows"];
   readonly leavesScheduler: boolean;
   readonly runsUnseenCode: boolean;
   /** Why it could not be explored. Nothing else is then known. */
@@ -20,5 +21,13 @@ export interface Summary {
 export type Resumable<Result> = Generator<Entry, Result, Summary | undefined>;
 
 export function skippedSummary(entry: Entry, skipped: string): Summary {
-  return { entry, outcomes: [], observations: [], leavesScheduler: false, runsUnseenCode: true, skipped };
+  return {
+    entry,
+    outcomes: [],
+    observations: [],
+    overflows: new Map(),
+    leavesScheduler: false,
+    runsUnseenCode: true,
+    skipped,
+  };
 }

@@ -114,6 +114,11 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
     }
     case "|":
       return includes(operand(0), 0) && includes(operand(1), 0) ? ANY : NOT_ZERO;
+    // Shifts are done on unsigned values.
+    case ">>":
+      return NATURAL;
+    case "/":
+      return operand(0).min >= 0 && operand(1).min > 0 ? NATURAL : ANY;
     case "%":
       return operand(1).min > 0 ? between(0, operand(1).max - 1) : ANY;
     case "min":

@@ -9,6 +9,7 @@ import {
   ZERO,
   cell,
   closure,
+  constantsOf,
   isFromCaller,
   isLiteral,
   mentionsMapping,
@@ -29,10 +30,16 @@ export function not(term: Term): Term {
   return term.kind === "null" ? ONE : operation("is-zero", [term]);
 }
 
+/** What a map call gave equals no pointer from elsewhere. */
+function isOtherMemory(address: Term, other: Term): boolean {
+  return address.kind === "mapping" && !possibleBases(other).some((base) => same(base, address));
+}
+
 export function equals(left: Term, right: Term): Term {
   if (isLiteral(left) && isLiteral(right) && (left.kind === "named") === (right.kind === "named")) {
     return truth(same(left, right));
   }
+  if (isOtherMemory(left, right) || isOtherMemory(right, left)) return ZERO;
   const excess = subtract(left, right);
   return not(normalise(excess).scale < 0 ? subtract(right, left) : excess);
 }
@@ -200,9 +207,9 @@ export function derivedFrom(sources: readonly Term[]): Term {
   return bases.size > 0 ? operation("derived", [...bases.values(), unknown()]) : unknown();
 }
 
-/** Whether allocation flags certainly include a bit. */
+/** Whether allocation flags include a bit, on the path or on one that the cheap pass has merged into it. */
 export function hasBit(flags: Term, bit: number): boolean {
-  if (flags.kind === "number") return (flags.value & bit) !== 0;
+  if (constantsOf(flags)?.some((value) => (value & bit) !== 0)) return true;
   return operandsIf(flags, "|")?.some((operand) => hasBit(operand, bit)) ?? false;
 }
 

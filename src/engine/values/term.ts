@@ -12,6 +12,8 @@ export interface Traits {
   readonly allocated?: "page" | "memory";
   /** The call that allocated it as a highmem page. */
   readonly highmem?: Site;
+  /** The numbers that the cheap pass has merged into it. */
+  readonly constants?: readonly number[];
   /** The unseen call that gave it, with its arguments. */
   readonly signature?: string;
   /** A promise that the runtime's scheduler does not know of. */
@@ -223,6 +225,10 @@ export function traitsOf(term: Term): Traits {
   if (term.kind === "object") return { methods: term.methods };
   const page = operandsIf(term, "same-page")?.[0];
   return page ? traitsOf(page) : {};
+}
+
+export function constantsOf(term: Term): readonly number[] | undefined {
+  return term.kind === "number" ? [term.value] : traitsOf(term).constants;
 }
 
 /** The pointer that `term` was reached through, one step up. */

@@ -35,7 +35,7 @@ function lowerIntrinsic(
   name: string,
   [first, second]: readonly Node[],
 ): Expression | undefined {
-  if (NEVER_RETURN.has(name)) {
+  if (NEVER_RETURN.has(name) || context.surroundings.neverReturns(name)) {
     context.builder.end({ kind: "stop" });
     return UNKNOWN;
   }

@@ -16,6 +16,7 @@ export interface Surroundings {
   readonly file: SourceFile;
   callee(name: string): Target;
   definesFunction(name: string): boolean;
+  neverReturns(name: string): boolean;
   isCaseLabel(name: string): boolean;
   returnType(name: string): CType | undefined;
   globalType(name: string): CType | undefined;

@@ -22,6 +22,14 @@ export interface ProgramParts {
 /** Larger headers are generated lists of registers. */
 const LARGEST_HEADER_FOR_NAMES = 200_000;
 
+const NO_RETURN =
+  /^[\w *]*\b(?:__noreturn|noreturn|_Noreturn)\b[\w\s*]*?(\w+)\(|^\w[\w *]*?(\w+)\([^;{]*\)\s*__noreturn/gm;
+
+function markedNoReturn(text: string): string[] {
+  if (!/noreturn/i.test(text)) return [];
+  return Array.from(text.matchAll(NO_RETURN), ([, before, after]) => before ?? after ?? "");
+}
+
 function remembered<Value>(cache: Map<string, Value>, key: string, find: () => Value): Value {
   if (!cache.has(key)) cache.set(key, find());
   return cache.get(key) as Value;
@@ -33,6 +41,7 @@ export class FileScope implements Surroundings, MacroSource {
   private readonly near: readonly Unit[];
   private readonly references = new Map<string, FunctionRef>();
   private readonly enumerators = new Map<string, Macro | undefined>();
+  private deadEnds: ReadonlySet<string> | undefined;
   private readonly types = new Map<string, CType | undefined>();
 
   constructor(
@@ -76,6 +85,11 @@ export class FileScope implements Surroundings, MacroSource {
 
   definesFunction(name: string): boolean {
     return this.nearDefinitions(name).some(({ outline }) => outline.kind === "function");
+  }
+
+  neverReturns(name: string): boolean {
+    this.deadEnds ??= new Set(this.near.flatMap(({ source }) => markedNoReturn(source.text)));
+    return this.deadEnds.has(name);
   }
 
   isCaseLabel(name: string): boolean {

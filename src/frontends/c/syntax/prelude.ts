@@ -19,6 +19,8 @@ const DEFINITIONS: readonly (readonly [names: string, definition: string])[] = [
   ["do_div", "(n, base) ({ u32 __rest = n % base; n /= base; __rest; })"],
   ["get_user __get_user", "(x, p) ({ x = __unknown(); copy_from_user(__unknown(), p, sizeof(*p)); })"],
   ["put_user __put_user", "(x, p) ({ x; copy_to_user(p, __unknown(), sizeof(*p)); })"],
+  ["unsafe_get_user", "(x, p, label) if (get_user(x, p)) goto label"],
+  ["unsafe_put_user", "(x, p, label) if (put_user(x, p)) goto label"],
 
   ["BUG_ON VM_BUG_ON VM_BUG_ON_PAGE VM_BUG_ON_FOLIO VM_BUG_ON_VMA VM_BUG_ON_MM", "(x, ...) if (x) BUG()"],
   ["BUILD_BUG_ON BUILD_BUG_ON_MSG static_assert _Static_assert __acquire __release", "(...) 0"],
