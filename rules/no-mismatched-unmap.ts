@@ -58,7 +58,9 @@ function messageFor({ how, mapping, offset, trail }: Mismatch): string {
     case "off-page":
       return `${unmap} is given ${given}, which points ${distanceOf(offset)} the page mapped on ${line}`;
     default:
-      return `${unmap} is given ${given}, but what was mapped on ${line} is ${whatWasMapped(mapping)}`;
+      return given === whatWasMapped(mapping)
+        ? `${unmap} is given ${given}, which has changed since it was mapped on ${line}`
+        : `${unmap} is given ${given}, but what was mapped on ${line} is ${whatWasMapped(mapping)}`;
   }
 }
 

@@ -2,7 +2,7 @@ import { PAGE_SIZE } from "../src/api/effects.js";
 import { effectOf } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
-import { addressName, inHelper, lastStep, plural } from "./shared/wording.js";
+import { addressName, inHelper, lastStep, plural, quote } from "./shared/wording.js";
 
 type Overrun = FaultOf<"overrun">;
 
@@ -21,7 +21,9 @@ export const noPageOverrun = defineFaultRule({
 });
 
 function messageFor({ mapping, how, offset, length, trail }: Overrun): string {
-  const address = addressName(mapping);
+  const helper = lastStep(mapping.origin).call;
+  const address =
+    helper && effectOf(helper, "page-helper") ? quote(helper.callee.name) : addressName(mapping);
   if (how === "folio-sized")
     return `${address} maps one page, but the access${inHelper(trail)} is sized by the whole folio`;
   const size = length === undefined ? "" : ` of ${plural(length, "byte")}`;

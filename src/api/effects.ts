@@ -46,15 +46,24 @@ export type Effect =
   | AccessEffect
   /** Unmaps the address that it is given, and gives back the one to unmap. */
   | { readonly kind: "remap"; readonly argument: number }
-  /** Maps and unmaps within the call, which needs free slots. */
-  | { readonly kind: "page-helper"; readonly slots: number }
+  /** Maps and unmaps within the call, which needs free slots. `span` must lie within one page. */
+  | {
+      readonly kind: "page-helper";
+      readonly slots: number;
+      readonly span?: readonly [offset: number, length: number];
+    }
   | { readonly kind: "preempt"; readonly change: 1 | -1 }
   /** Hands its arguments to another context. */
   | { readonly kind: "defer"; readonly isInterrupt?: boolean }
   /** Sleeps if its flags allow it. `givesPage` tells pages and folios from plain memory. */
-  | { readonly kind: "allocate"; readonly flags: number; readonly givesPage: boolean }
+  | {
+      readonly kind: "allocate";
+      readonly flags: number;
+      readonly givesPage: boolean;
+      readonly order?: number;
+    }
   | { readonly kind: "page-address" }
-  | { readonly kind: "folio-size" }
+  | { readonly kind: "folio-size" | "folio-pages" }
   | { readonly kind: "offset-in-page" }
   /** The result follows from the arguments. `samePage`: it is another view of the first one's memory. */
   | { readonly kind: "pure"; readonly samePage?: boolean }

@@ -49,8 +49,11 @@ export const KMAP_API = tableOf([
   ["clear_user_page", { kind: "access", pointers: [0], length: { bytes: PAGE_SIZE } }],
   ["clear_user_pages", { kind: "access", pointers: [0] }],
 
+  ["memcpy_to_page memset_page", { kind: "page-helper", slots: 1, span: [1, 3] }],
+  ["memcpy_from_page", { kind: "page-helper", slots: 1, span: [2, 3] }],
+  ["memzero_page", { kind: "page-helper", slots: 1, span: [1, 2] }],
   [
-    `memcpy_from_page memcpy_to_page memset_page memzero_page memcpy_from_folio memcpy_to_folio
+    `memcpy_from_folio memcpy_to_folio
      memcpy_from_file_folio folio_fill_tail folio_zero_segments folio_zero_segment folio_zero_range
      zero_user_segments zero_user_segment zero_user clear_highpage clear_highpage_kasan_tagged
      clear_user_highpage clear_user_highpages`,
@@ -68,13 +71,15 @@ export const KMAP_API = tableOf([
   ["kthread_run schedule_work", { kind: "defer" }],
   ["raise_irq", { kind: "defer", isInterrupt: true }],
 
-  ["alloc_page alloc_pages folio_alloc", { kind: "allocate", flags: 0, givesPage: true }],
+  ["alloc_page", { kind: "allocate", flags: 0, givesPage: true }],
+  ["alloc_pages folio_alloc", { kind: "allocate", flags: 0, givesPage: true, order: 1 }],
   ["page_address folio_address", { kind: "page-address" }],
   ["folio_size", { kind: "folio-size" }],
+  ["folio_nr_pages", { kind: "folio-pages" }],
   ["offset_in_page", { kind: "offset-in-page" }],
   ["folio_page page_folio", { kind: "pure", samePage: true }],
   [
-    `PageHighMem folio_test_highmem folio_test_partial_kmap folio_test_large folio_order folio_nr_pages
+    `PageHighMem folio_test_highmem folio_test_partial_kmap folio_test_large folio_order
      page_to_pfn pfn_to_page is_kmap_addr kmap_to_page`,
     { kind: "pure" },
   ],

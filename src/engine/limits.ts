@@ -15,6 +15,10 @@ export const LIMITS = {
   samplePile: 3,
   /** Local mappings that are followed beyond the nesting limit. */
   excessNesting: 8,
+  /** The precise passes run a loop round by round if it has this few left, up to `inAll` in one function. */
+  unrolling: { most: 16, inSmallFunction: 64, inAll: 100 },
+  /** After this many, a loop counts as settled for one mapping state. */
+  widenings: 12,
   preemptDepth: 4,
   facts: 64,
   cells: 128,

@@ -34,7 +34,22 @@ export class Rounds {
         found = this.admit(this.wrappers.add(found));
       }
     }
+    this.retrySkipped();
     return this.outcomes;
+  }
+
+  /** A function may have run out of budget in a callee that has been sealed since. */
+  private retrySkipped(): void {
+    const { program } = this;
+    for (const [definition, outcome] of this.outcomes) {
+      if (outcome instanceof UnsupportedCode || !outcome.skipped) continue;
+      const callees = [...definition.names.keys()].map((name) =>
+        program.linker.resolveReaching(name, definition.unit),
+      );
+      if (!callees.some((callee) => callee && program.isSealed(callee))) continue;
+      this.engine = undefined;
+      this.analyse(definition);
+    }
   }
 
   /** Gives the function back if it turns out to be a wrapper. */

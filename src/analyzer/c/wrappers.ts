@@ -32,7 +32,7 @@ const DRAWS = {
 } as const satisfies Record<string, Draw>;
 
 /** Above this many blocks, its own and its wrappers', a keeper is a state machine that callers do not look into. */
-const LARGEST_KEEPER = 80;
+const LARGEST_KEEPER = 64;
 
 function limited(draw: Draw, how: Wrapper["how"]): Draw {
   if (how === "passes") return draw;

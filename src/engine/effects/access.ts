@@ -40,8 +40,10 @@ export function maySpanPages(state: State, { kind, page }: Mapping): boolean {
 
 /** `length` is absent where the bytes touched are not known. */
 export function access(deed: Deed, pointer: Term, length?: Term): void {
-  const mapping = deed.state.mappingAt(pointer);
-  if (mapping && checkUsable(deed, mapping, "use") && length && !maySpanPages(deed.state, mapping)) {
+  const { frame, state, trail } = deed;
+  const mapping = state.mappingAt(pointer);
+  if (mapping?.isInherited && state.hasWaited) frame.observe(state, trail, { kind: "late-use", mapping });
+  if (mapping && checkUsable(deed, mapping, "use") && length && !maySpanPages(state, mapping)) {
     checkBounds(deed, mapping, subtract(pointer, mapping.base), length);
   }
 }

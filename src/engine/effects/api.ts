@@ -5,12 +5,14 @@ import {
   type Effect,
   GFP_HIGHMEM_BIT,
   GFP_RECLAIM_BIT,
+  PAGE_SIZE,
 } from "../../api/effects.js";
 import { apiCallsOf } from "../../ir/operands.js";
 import { LIMITS } from "../limits.js";
-import { someFact } from "../values/facts.js";
+import { assume, someFact } from "../values/facts.js";
 import { add } from "../values/linear.js";
 import { derivedFrom, hasBit, offsetInPage, possibleBases } from "../values/operators.js";
+import { exactly } from "../values/range.js";
 import {
   type Term,
   NULL,
@@ -25,6 +27,7 @@ import {
 } from "../values/term.js";
 import { access, overwrite } from "./access.js";
 import { fill } from "./aggregates.js";
+import { checkSpan } from "./bounds.js";
 import type { Invocation, Outcome } from "./deed.js";
 import { checkSlots, map } from "./map.js";
 import { isAtomic, sleep } from "./scheduling.js";
@@ -80,6 +83,7 @@ function perform(invocation: Invocation, name: string, effect: ImmediateEffect):
     case "page-helper":
       for (const operand of args) access(invocation, operand);
       checkSlots(invocation, effect.slots);
+      if (effect.span) checkSpan(invocation, argument(effect.span[0]), argument(effect.span[1]));
       return unknown();
     case "preempt":
       state.preemption =
@@ -87,16 +91,13 @@ function perform(invocation: Invocation, name: string, effect: ImmediateEffect):
           ? [...state.preemption, call.site].slice(0, LIMITS.preemptDepth)
           : state.preemption.slice(0, -1);
       return NULL;
-    case "allocate": {
-      const flags = argument(effect.flags);
-      if (hasBit(flags, GFP_RECLAIM_BIT)) sleep(invocation);
-      if (!effect.givesPage) return unknown({ allocated: "memory" });
-      return unknown({ allocated: "page", highmem: hasBit(flags, GFP_HIGHMEM_BIT) ? call.site : undefined });
-    }
+    case "allocate":
+      return allocate(invocation, effect);
     case "page-address":
       return pageAddress(invocation, argument(0));
     case "folio-size":
-      return operation("folio-size", [argument(0)]);
+    case "folio-pages":
+      return operation(effect.kind, [argument(0)]);
     case "offset-in-page":
       return offsetInPage(argument(0));
     case "pure":
@@ -116,6 +117,24 @@ function perform(invocation: Invocation, name: string, effect: ImmediateEffect):
       forgetOutputs(invocation);
       return unknown();
   }
+}
+
+function allocate(invocation: Invocation, effect: Extract<Effect, { kind: "allocate" }>): Term {
+  const { state, args, call } = invocation;
+  const flags = args[effect.flags] ?? unknown();
+  if (hasBit(flags, GFP_RECLAIM_BIT)) sleep(invocation);
+  if (!effect.givesPage) return unknown({ allocated: "memory" });
+
+  const page = unknown({
+    allocated: "page",
+    highmem: hasBit(flags, GFP_HIGHMEM_BIT) ? call.site : undefined,
+  });
+  const order = effect.order === undefined ? undefined : args[effect.order];
+  if (order?.kind === "number") {
+    const size = exactly(PAGE_SIZE * 2 ** order.value);
+    state.learn(assume(state.facts, operation("folio-size", [page]), size) ?? state.facts);
+  }
+  return page;
 }
 
 function accessBytes(invocation: Invocation, { pointers, length, operation: kind }: AccessEffect): Term {

@@ -1,10 +1,10 @@
 /** Whether an access provably leaves the one page that is mapped. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import { isBeforePage } from "../paths/shape.js";
-import type { Mapping, State } from "../paths/state.js";
+import { type Mapping, type State, baseAt } from "../paths/state.js";
 import { type Fact, rangeOf, someFact } from "../values/facts.js";
 import { add, linearOf } from "../values/linear.js";
-import { type Term, mentions, operandsIf, same, traitsOf } from "../values/term.js";
+import { type Term, LENGTH, mentions, operandsIf, same, traitsOf, unknown } from "../values/term.js";
 import type { Deed } from "./deed.js";
 
 const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
@@ -20,7 +20,12 @@ export function checkBounds(
   const overrun = { kind: "overrun", mapping, length: finite(lengths.min) } as const;
 
   if (isRestOfFolio(state, mapping, length) || isCountedToFolioEnd(state, mapping, offset)) {
-    frame.observe(state, trail, { kind: "overrun", mapping, how: "folio-sized" });
+    frame.observe(
+      state,
+      trail,
+      { kind: "overrun", mapping, how: "folio-sized" },
+      { isOwnMistake: !frame.entry.key.includes("folio-size") },
+    );
   } else if (lengths.max <= 0) {
     return;
   } else if (lengths.min > PAGE_SIZE || rangeOf(end, state.facts).min > PAGE_SIZE) {
@@ -41,6 +46,17 @@ function isCounted(state: State, offset: Term): boolean {
   const [part, another] = linearOf(offset).parts;
   if (part?.atom.kind !== "symbol" || part.atom.role !== "counter" || another) return false;
   return !someFact(state.facts, ({ term }) => mentions(term, part.atom) && !same(term, part.atom));
+}
+
+/** For a helper that maps one page by itself. */
+export function checkSpan(deed: Deed, offset: Term, length: Term): void {
+  const origin = deed.trail;
+  checkBounds(
+    deed,
+    { kind: "local", base: baseAt(origin[0].site, 0), page: unknown(), origin },
+    offset,
+    length,
+  );
 }
 
 /** The cheap pass has merged constants, of which one may be too large. A closer look will tell. */
@@ -65,7 +81,9 @@ function folioSizeIn(state: State, { page }: Mapping, sum: Term): Term | undefin
     if (!folio || !page.key.includes(folio.key)) continue;
     const asksAboutFolio = ({ term }: Fact): boolean =>
       linearOf(term).parts.some((part) =>
-        operandsIf(part.atom, "answer")?.some((operand) => mentions(operand, folio)),
+        (operandsIf(part.atom, "answer") ?? operandsIf(part.atom, "folio-pages"))?.some((operand) =>
+          mentions(operand, folio),
+        ),
       );
     return someFact(state.facts, asksAboutFolio) ? undefined : atom;
   }
@@ -91,7 +109,9 @@ function isRestOfFolio(state: State, mapping: Mapping, length: Term): boolean {
     // A limit that is read from a structure, such as a block size, is taken to be at most a page.
     const isOpen = (limit: Term): boolean =>
       linearOf(limit).constant !== PAGE_SIZE &&
-      linearOf(limit).parts.every(({ atom }) => atom.kind === "symbol");
+      linearOf(limit).parts.every(
+        ({ atom }) => atom.kind === "symbol" || (atom.kind === "cell" && same(atom.index, LENGTH)),
+      );
     const reaches = (rest: Term, limit: Term): boolean =>
       isOpen(limit) && isRestOfFolio(state, mapping, rest);
     return reaches(left, right) || reaches(right, left);

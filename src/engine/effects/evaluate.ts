@@ -5,24 +5,32 @@ import { LIMITS } from "../limits.js";
 import type { Frame } from "../paths/frame.js";
 import { isGlobal } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
+import { decide } from "../values/facts.js";
 import { add, baseOf, subtract } from "../values/linear.js";
 import { binary, compute, derivedFrom, not, possibleBases } from "../values/operators.js";
 import {
+  type CellTerm,
   type Term,
+  LENGTH,
   NULL,
+  ONE,
   ZERO,
   atom,
+  cell,
   closure,
   identify,
   isLiteral,
   number,
   object,
+  operation,
   reference,
   same,
   unknown,
 } from "../values/term.js";
 import { access, overwrite } from "./access.js";
-import { placeOf, read, store } from "./memory.js";
+import { placeOf, read, store, write } from "./memory.js";
+
+const NUMERIC_VALUE = atom("text", "value");
 
 /** A value that is kept must not grow without end. */
 function bounded(state: State, term: Term, size: number = LIMITS.termSize): Term {
@@ -103,6 +111,9 @@ function load(frame: Frame, state: State, place: Place, mayAlias: boolean): Term
     touchPage(frame, state, place, base, index);
     if (mayAlias && index.kind === "text") return derivedFrom([base]);
   }
+  const page = !frame.semantics.hasPointers && same(index, NUMERIC_VALUE) ? baseOf(base) : undefined;
+  // A number cannot be used as an address, but it compares like one.
+  if (page) return add(operation("answer", [NUMERIC_VALUE, page]), subtract(base, page));
   const value = read(state, location);
   // A member that is used as a pointer may be an array, which is not zero for being full of zeroes.
   return value === location && !mayAlias && isLiteral(location.index) && state.isZeroed(base) ? ZERO : value;
@@ -135,4 +146,14 @@ export function storeAt(frame: Frame, state: State, place: Place, expression: Ex
   noteGlobalUse(frame, state, location, site);
   christen(state, value, () => /^[\w$#.[\]>*-]+$/.exec(textOf(place.site))?.[0]);
   store({ frame, state, trail: frame.at(site) }, location, value);
+  if (!frame.semantics.hasPointers) growToHold(state, location);
+}
+
+/** A store past the end of a JavaScript array makes it longer. */
+function growToHold(state: State, { base, index }: CellTerm): void {
+  const place = cell(base, LENGTH);
+  const length = index.kind === "text" ? undefined : state.cells.get(place.key)?.value;
+  const fits = !length || decide(binary("<", index, length), state.facts);
+  if (!fits)
+    write(state, place, fits === false ? add(index, ONE) : compute("max", [length, add(index, ONE)]));
 }

@@ -42,6 +42,11 @@ function isPinning({ fn, semantics }: Frame, { kind, page, origin }: Mapping): b
   return !apiCallsOf(fn).some(({ effect }) => effect.kind === "unmap");
 }
 
+/** A `vmap` area that C helpers make several calls down belongs to some object's cache. */
+function isCachedArea({ semantics }: Frame, { kind, origin }: Mapping): boolean {
+  return semantics.hasPointers && kind === "vmap" && origin.length > 2;
+}
+
 /** Turns `state` into one of the function's outcomes. Without a `result`, it threw. */
 export function leave(frame: Frame, state: State, result: Term | undefined, exit: Site): void {
   if (result) checkReturned(frame, state, result, exit);
@@ -63,7 +68,7 @@ export function leave(frame: Frame, state: State, result: Term | undefined, exit
       if (isIn(handed)) {
         frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
         reportOvertaking({ frame, state, trail: frame.at(exit) }, mapping);
-      } else if (isIn(stored) || isPinning(frame, mapping)) {
+      } else if (isIn(stored) || isPinning(frame, mapping) || isCachedArea(frame, mapping)) {
         frame.obstruct(state, frame.at(exit), "handed-over", [mapping]);
         state.remove(mapping);
       } else if (mapping.isOverwritten && result) {

@@ -2,9 +2,10 @@
 import type { BuiltInMethod } from "../../api/javascript.js";
 import { LIMITS } from "../limits.js";
 import { isGlobal, mappingsReachedBy } from "../paths/reach.js";
-import { resolve } from "../values/facts.js";
+import { assume, resolve } from "../values/facts.js";
 import { add, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
+import { between } from "../values/range.js";
 import {
   type Term,
   LENGTH,
@@ -113,6 +114,15 @@ function push(invocation: Invocation, array: Term, length: Term): Term {
   return grown;
 }
 
+/** Of a part of an array, only the most that its length can be is followed. */
+function sliceOf({ state, args: [start, end] }: Invocation): Term | undefined {
+  const most = start && end && subtract(end, start);
+  if (most?.kind !== "number" || most.value < 0) return undefined;
+  const slice = unknown();
+  state.learn(assume(state.facts, cell(slice, LENGTH), between(0, most.value)) ?? state.facts);
+  return slice;
+}
+
 function rearrange(
   invocation: Invocation,
   array: Term,
@@ -123,7 +133,7 @@ function rearrange(
   const isPartial = method.kind === "reorder" && args.length > 0;
   if (length.kind !== "number" || length.value > LIMITS.cells || isPartial) {
     frame.abandon(state, trail, mappingsReachedBy(state, [array, ...args]));
-    return undefined;
+    return isPartial ? sliceOf(invocation) : undefined;
   }
   const elements = Array.from({ length: length.value }, (_, n) => read(state, cell(array, number(n))));
   const fill = (target: Term, values: readonly Term[]): Term => {

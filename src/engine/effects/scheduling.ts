@@ -29,6 +29,9 @@ export function sleep({ frame, state, trail }: Deed): void {
 export function suspend(deed: Deed, awaited: Term | undefined): Term {
   const { frame, state, trail } = deed;
   sleep(deed);
+  state.hasWaited = true;
+  for (const mapping of state.mappings)
+    if (mapping.pendingUse) state.update(mapping, { pendingUse: undefined });
   const promised = awaited && operandsIf(awaited, "promise")?.[0];
   if (promised) return promised;
 

@@ -24,6 +24,9 @@ export function reportOvertaking({ frame, state }: Deed, mapping: Mapping): void
 export function release(deed: Deed, mapping: Mapping): void {
   const { frame, state, trail } = deed;
   const released = { ...mapping, release: trail };
+  if (mapping.pendingUse && !mapping.isExcused) {
+    frame.observe(state, mapping.pendingUse, { kind: "stale", mapping: released, how: "use" });
+  }
   const live = state.live().filter((other) => other.kind !== "vmap" && !other.isForeign);
   const position = live.findIndex((other) => same(other.base, mapping.base));
   const later = position < 0 ? [] : live.slice(position + 1);

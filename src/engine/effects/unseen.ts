@@ -25,7 +25,7 @@ export function callUnseen(invocation: Invocation): Outcome[] {
     frame.obstruct(state, trail, "unknown-call", exposed);
 
     // Whether and when it calls a callback is not known.
-    const unmappers = operands.filter(
+    const unmappers = [...operands, ...reach.cells.map(({ value }) => value)].filter(
       (operand) => operand.kind === "closure" && unmapsDirectly(operand.target),
     );
     if (unmappers.length > 0) frame.abandon(state, trail, reach.mappings());

@@ -1,5 +1,5 @@
 /** What can be read off a function's IR before exploring it: block order, loops and live variables. */
-import type { Block, BlockId, Call, Expression, Instruction, IrFunction, VariableId } from "../../ir/ir.js";
+import type { Block, BlockId, Call, Callee, Expression, IrFunction, VariableId } from "../../ir/ir.js";
 import { operandsOf, subexpressionsOf, targetOf } from "../../ir/operands.js";
 import { heededVariables, steppedVariables } from "./roles.js";
 
@@ -92,11 +92,19 @@ export class FlowGraph {
   }
 
   unmapsInLoop(head: BlockId): boolean {
-    const isUnmap = (instruction: Instruction): boolean =>
-      instruction.kind === "call" &&
-      instruction.callee.kind === "api" &&
-      instruction.callee.effect.kind === "unmap";
-    return [...this.loopAt(head)].some((block) => this.fn.blocks[block]?.instructions.some(isUnmap));
+    return this.calleesInLoop(head).some((callee) => callee.kind === "api" && callee.effect.kind === "unmap");
+  }
+
+  mayMapInLoop(head: BlockId): boolean {
+    return this.calleesInLoop(head).some((callee) => {
+      if (callee.kind === "api") return callee.effect.kind === "map" || callee.effect.kind === "unmap";
+      return callee.kind !== "function" || callee.mayReachApi();
+    });
+  }
+
+  private calleesInLoop(head: BlockId): Callee[] {
+    const instructions = [...this.loopAt(head)].flatMap((block) => this.fn.blocks[block]?.instructions ?? []);
+    return instructions.flatMap((instruction) => (instruction.kind === "call" ? instruction.callee : []));
   }
 
   private loopAt(head: BlockId): Set<BlockId> {

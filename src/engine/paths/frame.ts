@@ -16,6 +16,8 @@ export type Event =
   | { readonly kind: "obstacle"; readonly reason: Obstacle; readonly mapping: Mapping }
   /** A deprecated unmap ran. `address` names a variable that holds the address. */
   | { readonly kind: "deprecated-unmap"; readonly mapping?: Mapping; readonly address?: string }
+  /** An async function uses its caller's address after it has first waited. */
+  | { readonly kind: "late-use"; readonly mapping: Mapping }
   /** Something was unmapped that only the caller can tell more about. */
   | { readonly kind: "callers-unmap"; readonly effect: UnmapEffect; readonly argument: Term };
 
@@ -27,12 +29,15 @@ export interface Observation {
   readonly facts: Facts;
   /** The offset that it rests on: it is void if a loop counter in that proves wrong. */
   readonly offset?: Term;
-  /** The function read the wrong field, whatever its caller put there. */
+  /** The function read the wrong field or chose the wrong size, whatever its caller gave it. */
   readonly isOwnMistake?: boolean;
 }
 
 export function isFault(event: Event): event is Detail<Mapping> {
-  return event.kind !== "obstacle" && event.kind !== "deprecated-unmap" && event.kind !== "callers-unmap";
+  const { kind } = event;
+  return (
+    kind !== "obstacle" && kind !== "deprecated-unmap" && kind !== "callers-unmap" && kind !== "late-use"
+  );
 }
 
 /** How a function is called, in terms that do not depend on the caller. */

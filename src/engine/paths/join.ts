@@ -74,6 +74,7 @@ export class Join {
     this.result.facts = this.facts;
     this.result.history = commonHistory(left.history, right.history);
     this.result.isSpeculative = left.isSpeculative && right.isSpeculative;
+    this.result.hasWaited = left.hasWaited || right.hasWaited;
     this.result.retired = this.joinRetired();
   }
 

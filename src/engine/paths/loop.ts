@@ -2,6 +2,7 @@
  * Loops. A round that changes the shape is followed as it is, so a loop that fills an array with
  * mappings unrolls. Rounds of one shape are summed up in a state that is widened until it covers them.
  */
+import { LIMITS } from "../limits.js";
 import { keepFacts } from "../values/facts.js";
 import { add, divideExactly, linearOf, subtract } from "../values/linear.js";
 import { substitute } from "../values/operators.js";
@@ -18,6 +19,7 @@ import {
 import type { Frame } from "./frame.js";
 import { type Induction, Join } from "./join.js";
 import { groupByShape, pathsAgree } from "./merge.js";
+import { isPrecise } from "./pass.js";
 import { Outliner } from "./shape.js";
 import { type Slot, slotsOf } from "./slots.js";
 import type { State } from "./state.js";
@@ -28,6 +30,7 @@ class Invariant {
   /** The symbols that stand for another value in each round. */
   private readonly varying = new Set<string>();
   private counter: Term | undefined;
+  private widenings = 0;
 
   constructor(
     private readonly frame: Frame,
@@ -36,6 +39,7 @@ class Invariant {
 
   /** Widens the invariant to cover `arrival`, and says whether it had to. */
   absorb(arrival: State): boolean {
+    if (this.widenings >= LIMITS.widenings) return false;
     this.dropMovingCells(arrival);
     const join = new Join(this.frame, this.state, arrival, this.inductionFor(arrival));
     // An object that was merged away must not keep the loop going.
@@ -44,6 +48,7 @@ class Invariant {
     const grew = [...join.result.cells.keys()].some((key) => !this.state.cells.has(key));
     if (join.differing.length === 0 && !join.lostFacts && !grew) return false;
 
+    this.widenings++;
     for (const made of join.symbols.values()) this.varying.add(made.key);
     this.state = join.result;
     const { counter } = this;
@@ -117,6 +122,7 @@ class Invariant {
 
 export class LoopHead {
   private readonly invariants = new Map<string, Invariant[]>();
+  private unrolled = 0;
 
   constructor(private readonly frame: Frame) {}
 
@@ -125,7 +131,17 @@ export class LoopHead {
   }
 
   /** The states with which the loop has to be run again. */
-  admit(arrivals: readonly State[]): State[] {
+  admit(arrivals: readonly State[], roundsLeft: (state: State) => number): readonly State[] {
+    const { entry, fn } = this.frame;
+    const { most, inSmallFunction, inAll } = LIMITS.unrolling;
+    const limit = fn.blocks.length <= LIMITS.smallFunction ? inSmallFunction : most;
+    const isShort = (state: State): boolean => roundsLeft(state) <= limit;
+    // Widening would lose which element of an array is meant.
+    const unrolls = isPrecise(entry) && arrivals.every(isShort) && this.unrolled++ < inAll;
+    return unrolls ? arrivals : this.widen(arrivals);
+  }
+
+  private widen(arrivals: readonly State[]): State[] {
     const changed = new Set<Invariant>();
     for (const [shape, states] of groupByShape(this.frame, arrivals)) {
       const invariants = this.invariants.get(shape) ?? [];

@@ -113,8 +113,10 @@ export function boundLoopState(frame: Frame, state: State, shapesSoFar: number):
   if (state.mappings.length + state.retired.length === 0) return;
   const { maxNesting } = frame.options;
   for (const pile of pilesOf(state)) {
-    const isTooHigh = ({ kind }: Mapping): boolean =>
-      pile.length > (isStacked(kind) ? maxNesting : LIMITS.pile);
+    const isTooHigh = ({ kind, isOptional, origin }: Mapping): boolean => {
+      if (isStacked(kind)) return pile.length > maxNesting;
+      return pile.length > (isOptional || origin.length > 2 ? 1 : LIMITS.pile);
+    };
     if (pile.some(isTooHigh)) stopTracking(frame, state, pile);
   }
   stopTracking(frame, state, filedAway(frame, state));

@@ -22,7 +22,14 @@ export function isBeforePage(state: State, offset: Term): boolean {
 
 function describeMapping(mapping: Mapping): string {
   const suspects = [mapping.overtakenBy, mapping.missedBy].map((unmap) => unmap && trailKey(unmap.trail));
-  return [mapping.base.key, mapping.kind, !mapping.release, mapping.isExcused, ...suspects].join();
+  return [
+    mapping.base.key,
+    mapping.kind,
+    !mapping.release,
+    mapping.isExcused,
+    !mapping.pendingUse,
+    ...suspects,
+  ].join();
 }
 
 /** Describes values by the mappings that they lead to. */

@@ -43,6 +43,8 @@ export interface Mapping extends MappingInfo {
   readonly isExcused?: boolean;
   /** The helper that made it may have done without, for all that its result says. */
   readonly isOptional?: boolean;
+  /** The use that an async call has yet to make of it. Nothing has been awaited since that call. */
+  readonly pendingUse?: Trail;
   /** A later mapping has taken its name, which is the cause if it leaks. */
   readonly isOverwritten?: boolean;
   /** An older mapping was unmapped first: wrong order, unless this one turns out to leak. */
@@ -80,6 +82,7 @@ export class State {
   preemption: readonly (Site | undefined)[];
   /** Reached by a guess, so a variable that looks unset may be set. */
   isSpeculative: boolean;
+  hasWaited: boolean;
   history: History | undefined;
   exit: Site | undefined;
   /** The facts when a mapping last came or went: the ones that a later unmap may depend on. */
@@ -94,6 +97,7 @@ export class State {
     this.untracked = original?.untracked ?? [];
     this.preemption = original?.preemption ?? [];
     this.isSpeculative = original?.isSpeculative ?? false;
+    this.hasWaited = original?.hasWaited ?? false;
     this.history = original?.history;
     this.exit = original?.exit;
     this.pinned = original?.pinned ?? NO_FACTS;

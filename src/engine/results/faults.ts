@@ -7,6 +7,7 @@ import { type Observation, isFault, lastStep } from "../paths/frame.js";
 import type { History, Mapping } from "../paths/state.js";
 import type { Decision, Detail, Fault, Step, Trail } from "../report.js";
 import type { Summaries } from "../summaries/summaries.js";
+import { someFact } from "../values/facts.js";
 
 const MAX_DECISIONS = 2;
 
@@ -23,6 +24,14 @@ function isHelpersOwn(summaries: Summaries, root: IrFunction, { event, trail }: 
           event.kind === "nesting" || isSameSite(lastStep(own.trail).site, lastStep(trail).site);
         return own.event.kind === event.kind && isSameSite(own.trail[0].site, step.site) && endsAlike;
       }),
+  );
+}
+
+/** Recursion that counts its depth up to a limit overflows only if it is started below zero. */
+function needsNegativeDepth({ event, facts }: Observation): boolean {
+  return (
+    event.kind === "nesting" &&
+    someFact(facts, ({ term, range }) => term.kind === "symbol" && term.role === "input" && range.max < 0)
   );
 }
 
@@ -95,7 +104,8 @@ export function faultsOf(
   const byPlace = new Map<string, Fault[]>();
   for (const observation of observations) {
     const { event, history } = observation;
-    if (!isFault(event) || isHelpersOwn(summaries, root, observation)) continue;
+    if (!isFault(event) || needsNegativeDepth(observation) || isHelpersOwn(summaries, root, observation))
+      continue;
     const trail = place(root, observation);
     const fault = {
       ...explainNesting(event, observation.trail),

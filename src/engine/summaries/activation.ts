@@ -6,7 +6,18 @@ import { isGlobal } from "../paths/reach.js";
 import type { Outliner } from "../paths/shape.js";
 import type { Cell, State } from "../paths/state.js";
 import { decide } from "../values/facts.js";
-import { type Term, OTHERS, ZERO, atom, cell, isLiteral, parentOf, same, traitsOf } from "../values/term.js";
+import {
+  type Term,
+  LENGTH,
+  OTHERS,
+  ZERO,
+  atom,
+  cell,
+  isLiteral,
+  parentOf,
+  same,
+  traitsOf,
+} from "../values/term.js";
 
 export interface Activation {
   readonly fn: IrFunction;
@@ -59,6 +70,7 @@ export function cellsToPass(
 
   const matters = ({ place, value }: Cell): boolean => {
     if (outliner.outline(value) !== "" || holders.has(value.key)) return true;
+    if (same(place.index, LENGTH) && holders.has(place.base.key)) return true;
     if (isGlobal(place) || same(place.index, OTHERS)) return false;
     if (caller.mappings.some(({ page }) => same(page, value))) return true;
     const isDecided = (): boolean => isLiteral(value) || decide(value, caller.facts) !== undefined;

@@ -43,7 +43,9 @@ export function relay(
 
   for (const observation of observations) {
     const { event: inside, isOwnMistake } = observation;
-    const matters = isFault(inside) ? allowance > 0 : "mapping" in inside && inside.mapping?.isInherited;
+    const matters = isFault(inside)
+      ? allowance > 0
+      : inside.kind !== "late-use" && "mapping" in inside && inside.mapping?.isInherited;
     if (!matters) continue;
     translation ??= new Translation(invocation, projection, state.clone());
     // An obstacle to a conversion counts even on a path that this call cannot take.
@@ -78,6 +80,7 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
 
     const after = { ...invocation, state };
     for (const observation of summary.observations) repeatUnmap(after, translation, observation);
+    if (!invocation.call.awaitSite) awaitLateUses(after, translation, summary);
     applyMappings(after, translation, summary.entry.state, outcome);
     applyCells(state, translation, summary.entry.state, outcome);
     nameOutputs(after);
@@ -90,6 +93,14 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
     if (returned && !invocation.state.mappingAt(returned.base)) state.update(returned, { name: undefined });
     return { state, result: value };
   });
+}
+
+/** Until the caller waits, an async callee has not got past its first `await`. */
+function awaitLateUses({ state }: Invocation, translation: Translation, { observations }: Summary): void {
+  for (const { event, trail } of observations) {
+    const mapping = event.kind === "late-use" ? translation.original(event.mapping) : undefined;
+    if (mapping && !mapping.release) state.update(mapping, { pendingUse: translation.trail(trail) });
+  }
 }
 
 /** What the callee calls `*out` is the variable whose address it was given. */

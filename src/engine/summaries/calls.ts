@@ -10,13 +10,23 @@ import { callBuiltIn, dispose } from "../effects/methods.js";
 import { isAtomic } from "../effects/scheduling.js";
 import { answerTo, callUnseen, unmapsDirectly } from "../effects/unseen.js";
 import { LIMITS } from "../limits.js";
-import type { Event, Frame } from "../paths/frame.js";
+import { type Event, type Frame, isBystander } from "../paths/frame.js";
 import { CHEAP } from "../paths/pass.js";
 import { mappingsReachedBy } from "../paths/reach.js";
-import type { State } from "../paths/state.js";
+import type { Mapping, State } from "../paths/state.js";
 import { assumeTruth } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, NULL, atom, cell, operandsIf, operation, traitsOf, unknown } from "../values/term.js";
+import {
+  type Term,
+  NULL,
+  atom,
+  cell,
+  isLiteral,
+  operandsIf,
+  operation,
+  traitsOf,
+  unknown,
+} from "../values/term.js";
 import { affectsCaller } from "./affects.js";
 import { outcomesOf, relay } from "./apply.js";
 import type { Budget } from "./budget.js";
@@ -48,7 +58,7 @@ export class Caller {
     const value = evaluate(frame, state, callee.value);
     if (value.kind === "closure") return yield* this.callTarget(invocation, value.target, value.captures);
     // It may be the function that undoes a mapping, come by a way that was not followed.
-    frame.abandon(state, invocation.trail, mappingsReachedBy(state, [value]));
+    frame.abandon(state, invocation.trail, mappingsReachedBy(state, [value, ...tableOf(value)]));
     return callUnseen(invocation);
   }
 
@@ -90,7 +100,11 @@ export class Caller {
     const allowance = this.allowanceFor(invocation, target, given.length > 0);
     const fn = allowance >= 0 ? target.body() : undefined;
     if (!fn) {
-      if (frame.semantics.hasPointers && target.mayReachApi()) frame.abandon(state, trail, given);
+      if (frame.semantics.hasPointers) {
+        // An area that is passed this far down is usually being stored.
+        const isKept = ({ kind }: Mapping): boolean => kind === "vmap" && isBystander(frame.entry);
+        frame.abandon(state, trail, target.mayReachApi() ? given : given.filter(isKept));
+      }
       return callUnseen({ ...invocation, args: [...args, ...captures] });
     }
 
@@ -112,9 +126,8 @@ export class Caller {
       const summary = yield projection.entry;
       if (summary && !summary.skipped) return this.applySummary(invocation, projection, summary);
     }
-    if (target.mayReachApi() && (fn.kind === "generator" || unmapsDirectly(target))) {
-      frame.abandon(state, trail, given);
-    }
+    const mayUnmap = target.mayReachApi() && (fn.kind === "generator" || unmapsDirectly(target));
+    frame.abandon(state, trail, mayUnmap ? given : given.filter(({ kind }) => kind === "vmap"));
     return callUnseen({ ...invocation, call: { ...call, mayAlias: true } });
   }
 
@@ -165,6 +178,13 @@ export class Caller {
     );
     return changesNothing(summary) ? tieToAnswer(invocation, outcomes) : outcomes;
   }
+}
+
+/** The object that a function was picked from, by a key that is not known. */
+function tableOf(picked: Term): Term[] {
+  return picked.kind === "cell" && picked.base.kind === "object" && !isLiteral(picked.index)
+    ? [picked.base]
+    : [];
 }
 
 /** What the caller gets: for an async function, a promise of what it returned. */

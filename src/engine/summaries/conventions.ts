@@ -17,7 +17,7 @@ import {
   intersect,
   isWithin,
 } from "../values/range.js";
-import { ZERO } from "../values/term.js";
+import { ZERO, operandsIf } from "../values/term.js";
 import type { Summary } from "./summary.js";
 
 const AT_MOST_ZERO = between(-Infinity, 0);
@@ -58,7 +58,8 @@ function separateResults(summary: Summary, outcomes: Outcome[]): Outcome[] {
   const zero = status?.kind === "named" ? status : ZERO;
   const zeroes = possible.filter(({ result }) => result?.key === zero.key).map(count);
   const isPointer = possible.some(({ result }) => result && possibleBases(result).length > 0);
-  if (isPointer || zeroes.length === 0 || possible.every((outcome) => count(outcome) === most))
+  const isLength = !!status && !!operandsIf(status, "min");
+  if (isPointer || (zeroes.length === 0 && !isLength) || possible.every((outcome) => count(outcome) === most))
     return outcomes;
   if (zeroes.every((live) => live < most)) {
     return outcomes.flatMap((outcome) => narrow(outcome, count(outcome) === most ? POSITIVE : AT_MOST_ZERO));
@@ -110,7 +111,7 @@ function preferRelease({ frame, state: before }: Invocation, outcomes: Outcome[]
 }
 
 export function applyConventions(invocation: Invocation, summary: Summary, all: Outcome[]): Outcome[] {
-  if (all.length < 2 || all.every(({ state }) => state.mappings.length === 0)) return all;
+  if (all.every(({ state }) => state.mappings.length === 0)) return all;
   const outcomes = invocation.frame.semantics.hasPointers
     ? separateResults(summary, assumeSuccess(invocation, all))
     : all;

@@ -99,7 +99,21 @@ export class Exploration {
       dropDeadFacts(state);
       renumberMappings(state);
     }
-    return loop.admit(arrivals);
+    return loop.admit(arrivals, (state) => this.roundsLeft(id, state));
+  }
+
+  /** How far the test at the head of a loop is from its bound, where that is a number. */
+  private roundsLeft(head: BlockId, state: State): number {
+    const { instructions, terminator } = this.frame.fn.blocks[head] ?? {};
+    if (terminator?.kind !== "branch" || instructions?.length !== 0) return Infinity;
+    const isInArray = [...state.cells.values()].some(
+      ({ place, value }) => place.index.kind === "number" && state.mappingAt(value),
+    );
+    if (!isInArray && !this.frame.graph.mayMapInLoop(head)) return Infinity;
+    const { condition } = terminator;
+    const isComparison = condition.kind === "binary" && ["<", "<=", "!="].includes(condition.operator);
+    const distance = evaluate(this.frame, state, isComparison ? { ...condition, operator: "-" } : condition);
+    return distance.kind === "number" && condition.kind !== "number" ? Math.abs(distance.value) : Infinity;
   }
 
   private spend(steps: number): void {

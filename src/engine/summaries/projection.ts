@@ -17,6 +17,7 @@ import { ANY, isWithin, signOf } from "../values/range.js";
 import {
   type CellTerm,
   type Term,
+  LENGTH,
   NULL,
   ZERO,
   cell,
@@ -24,8 +25,10 @@ import {
   input,
   isLiteral,
   mappingBase,
+  number,
   operandsIf,
   reference,
+  same,
   traitsOf,
   unknown,
 } from "../values/term.js";
@@ -119,6 +122,12 @@ export class Projection {
     return !term.key.includes("<") && isStillGlobal(this.caller, term) ? term : this.newInput(term);
   }
 
+  /** Keeps a length in step with the index of the last element. */
+  private translateCount(term: Term): Term {
+    const constant = number(linearOf(term).constant);
+    return add(this.translate(subtract(term, constant)), constant);
+  }
+
   private rename(term: Term, renamed: Term): Term {
     this.inputs.set(term.key, renamed);
     this.originals.set(renamed.key, term);
@@ -164,7 +173,7 @@ export class Projection {
     if (pointer) return cell(pointer, ZERO);
     const base = this.pathTo(place.base);
     const isConstant = place.index.kind === "number" || place.index.kind === "text";
-    return base && cell(base, isConstant ? place.index : this.translate(place.index));
+    return base && cell(base, isConstant ? place.index : this.translateCount(place.index));
   }
 
   private passCells(): void {
@@ -175,7 +184,9 @@ export class Projection {
       rest = rest.filter((original) => {
         const place = this.placeFor(original.place);
         if (!place) return true;
-        const value = this.translate(original.value);
+        const value = same(place.index, LENGTH)
+          ? this.translateCount(original.value)
+          : this.translate(original.value);
         this.state.cells.set(place.key, { place, value });
         this.description.push(`${place.key}=${value.key}`);
         return false;

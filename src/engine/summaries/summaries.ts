@@ -45,8 +45,10 @@ export class Summaries {
     for (const pass of PRECISE) {
       if (faultsIn(summary).every((fault) => keys.has(observationKey(fault))))
         return withWitnesses(summary, sampled);
-      summary = this.of(plainEntry(fn, pass));
-      if (summary.skipped) break;
+      const closer = this.of(plainEntry(fn, pass));
+      // What is confirmed stands, though the rest stays open.
+      if (closer.skipped) return { ...withWitnesses(summary, sampled), skipped: closer.skipped };
+      summary = closer;
     }
     return summary;
   }

@@ -10,7 +10,7 @@ export interface Summary {
   readonly overflows: Frame["overflows"];
   readonly leavesScheduler: boolean;
   readonly runsUnseenCode: boolean;
-  /** Why it could not be explored. Nothing else is then known. */
+  /** Why it could not be explored in full. */
   readonly skipped?: string;
 }
 

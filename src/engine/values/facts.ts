@@ -130,6 +130,7 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
       return between(-MAX_ERRNO, -1);
     case "folio-size":
       return between(PAGE_SIZE, Infinity);
+    case "folio-pages":
     case "set-flag":
     case "same-page":
     case "promise":

@@ -117,10 +117,10 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
     case "container":
       return left.kind === "reference" ? left.cell.base : maybeInside(left);
     case "*":
-      if (constant !== undefined) return add(ZERO, left, constant);
-      return left.kind === "number" ? add(ZERO, right, left.value) : undefined;
+      if (constant !== undefined) return scale(left, constant);
+      return left.kind === "number" ? scale(right, left.value) : undefined;
     case "<<":
-      return constant === undefined ? undefined : add(ZERO, left, 2 ** constant);
+      return constant === undefined ? undefined : scale(left, 2 ** constant);
     case "/":
       return constant ? divideExactly(left, constant) : undefined;
     case "%":
@@ -142,6 +142,11 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
     default:
       return undefined;
   }
+}
+
+function scale(term: Term, factor: number): Term {
+  const folio = factor === PAGE_SIZE ? operandsIf(term, "folio-pages") : undefined;
+  return folio ? operation("folio-size", folio) : add(ZERO, term, factor);
 }
 
 /** Flags in the low bits of an address leave it in its page. */

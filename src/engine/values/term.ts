@@ -75,7 +75,7 @@ export type Operator =
   | "derived"
   /** A promise of the operand that the runtime's scheduler knows of. */
   | "promise"
-  | ("folio-size" | "same-page" | "direct-address")
+  | ("folio-size" | "folio-pages" | "same-page" | "direct-address")
   /** What an unseen or pure function answers. The first operand is its name. */
   | "answer";
 

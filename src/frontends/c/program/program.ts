@@ -34,6 +34,10 @@ export class Program implements ProgramParts {
     this.sealed.add(definition);
   }
 
+  isSealed(definition: Definition): boolean {
+    return this.sealed.has(definition);
+  }
+
   /** The body, or why there is none. */
   lower(definition: Definition): IrFunction | UnsupportedCode {
     let body = this.lowered.get(definition);

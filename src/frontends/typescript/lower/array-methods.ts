@@ -3,6 +3,7 @@ import { NULL, number, UNKNOWN, variable } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import { ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
+import { externalName } from "../program/externals.js";
 import { shapeOf, signatureOf } from "../program/shapes.js";
 import { isFunctionExpression, unwrap } from "../syntax/nodes.js";
 import { lowerArguments } from "./arguments.js";
@@ -97,6 +98,8 @@ function isFunction({ module }: Lowering, argument: TS.Expression): boolean {
 type Visitor = (step: Step, use?: Use, leading?: Expression[]) => Expression;
 
 function visitorOf(lowering: Lowering, sequence: Sequence, callback: TS.Expression, call: TS.Node): Visitor {
+  if (externalName(meaningOf(lowering.module, callback)) === "Boolean")
+    return (step) => not(not(step.element));
   const callable = lowerCallable(lowering, callback, true);
   return (step, use, leading = []) => {
     const values = [...leading, itemOf(lowering, sequence, step), step.position, sequence.array ?? UNKNOWN];

@@ -2,8 +2,7 @@
 import { variable } from "../../../ir/builder.js";
 import type { BlockId, Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
-import { meaningOf } from "../program/evaluate.js";
-import { choicesOf, shapeOf } from "../program/shapes.js";
+import { isExhaustiveChain, isExhaustiveSwitch } from "../program/exhaustive.js";
 import { unwrap } from "../syntax/nodes.js";
 import { withTarget } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
@@ -76,6 +75,7 @@ export function lowerIf(lowering: Lowering, node: TS.IfStatement): void {
     lowerArm(lowering, expression, done, () => lowerStatement(lowering, thenStatement));
   }
   if (rest) lowerStatement(lowering, rest);
+  else if (isExhaustiveChain(lowering.module, node)) lowering.end({ kind: "stop" });
   lowering.enter(done);
 }
 
@@ -138,7 +138,7 @@ export function lowerSwitch(lowering: Lowering, node: TS.SwitchStatement): void 
     lowering.enter(next);
   }
   const fallback = arms.find(({ clause }) => ts.isDefaultClause(clause));
-  if (isExhaustive(lowering, node)) lowering.end({ kind: "stop" });
+  if (isExhaustiveSwitch(lowering.module, node)) lowering.end({ kind: "stop" });
   else lowering.jump(fallback?.block ?? done);
 
   withTarget(lowering, { kind: "switch", labels: [], done }, () => {
@@ -148,16 +148,4 @@ export function lowerSwitch(lowering: Lowering, node: TS.SwitchStatement): void 
     }
   });
   lowering.enter(done);
-}
-
-/** Whether the declared type of the subject leaves no value for which there is no case. */
-function isExhaustive({ module }: Lowering, node: TS.SwitchStatement): boolean {
-  const choices = choicesOf(shapeOf(module, node.expression));
-  const clauses = node.caseBlock.clauses.filter(ts.isCaseClause);
-  if (!choices || clauses.length < node.caseBlock.clauses.length) return false;
-  const meanings = clauses.map((clause) => meaningOf(module, clause.expression));
-  const covered = new Set(
-    meanings.map((meaning) => (meaning?.kind === "constant" ? meaning.value : undefined)),
-  );
-  return choices.every((choice) => covered.has(choice));
 }

@@ -15,7 +15,7 @@ import { DISCARDED, type Lowering } from "./lowering.js";
 import { boxOf, capturedValues, readName } from "./names.js";
 import { lowerKey } from "./patterns.js";
 import { lowerNewPromise } from "./promises.js";
-import { object, ZERO } from "./values.js";
+import { LENGTH, object, SOMETHING, ZERO } from "./values.js";
 
 /** Sets the static fields. Members cannot be given what they capture, so that is given up on. */
 export function declareClass(lowering: Lowering, node: TS.ClassLikeDeclaration): void {
@@ -95,7 +95,12 @@ export function lowerNew(lowering: Lowering, node: TS.NewExpression): Expression
   if (meaning?.kind === "external") invoke(lowering, callable, given, node, DISCARDED);
   // A constructor function or a class in a variable is the program's own, with methods out of sight.
   else lowering.abandon(...given.values);
-  return UNKNOWN;
+  const made = lowering.hold(SOMETHING);
+  const [size] = given.values;
+  const isSized =
+    externalName(meaning) === "Uint8Array" && (size?.kind === "number" || size?.kind === "binary");
+  if (isSized) lowering.store(made, LENGTH, size, lowering.site(node));
+  return made;
 }
 
 function lowerBuiltInNew(

@@ -18,6 +18,8 @@ export interface Reference {
   write(value: Expression, site: Site): void;
 }
 
+const EVENT_HANDLER = /^on(message|error|load|open|close|abort|data|timeout|progress)$/;
+
 /** `mustLast`: other code runs between this and the use of the reference. */
 export function referenceTo(lowering: Lowering, target: TS.Expression, mustLast = false): Reference {
   const node = unwrap(target);
@@ -45,6 +47,11 @@ export function referenceTo(lowering: Lowering, target: TS.Expression, mustLast 
   }
   const length = name === "length" ? fixedLength(lowering.module, node.expression) : undefined;
   if (length !== undefined) return { ...cell(lowering, base, LENGTH, node), read: () => literal(length) };
+  if (EVENT_HANDLER.test(String(name)) && !shapeOf(lowering.module, node.expression)) {
+    const listen: Reference["write"] = (value, site) =>
+      lowering.callMethod(base, "on", [value], site, DISCARDED);
+    return { ...cell(lowering, base, literal(name), node), write: listen };
+  }
   return accessor(lowering, node, base, name) ?? cell(lowering, base, literal(name), node);
 }
 

@@ -1,11 +1,14 @@
 /** Shorthands for IR expressions. */
-import { NULL, number, text } from "../../../ir/builder.js";
+import { NULL, number, text, UNKNOWN } from "../../../ir/builder.js";
 import type { BinaryOperator, Expression, MethodTable } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 
 export const ZERO = number(0);
 export const ONE = number(1);
 export const LENGTH = text("length");
+
+/** An unknown value that is not null. */
+export const SOMETHING = binary("|", UNKNOWN, ONE);
 
 export const object = (methods?: MethodTable): Expression => ({ kind: "object", methods });
 export const global = (name: string): Expression => ({ kind: "global", name });

@@ -5,7 +5,7 @@ import { shapeOfType } from "./annotations.js";
 import { keyOf, meaningOf } from "./evaluate.js";
 import type { Located } from "./meaning.js";
 import type { Module } from "./module.js";
-import { keysIn, signatureOf } from "./shapes.js";
+import { keysIn, type Shape, signatureOf } from "./shapes.js";
 
 type Expectation = Located<TS.Node & { readonly name?: TS.Node; readonly type?: TS.TypeNode }>;
 
@@ -17,14 +17,19 @@ export function expectedKeys(module: Module, literal: TS.ObjectLiteralExpression
   const keys =
     name && ts.isObjectBindingPattern(name)
       ? name.elements.map((it) => keyOf(expectation.module, it.propertyName ?? (it.name as TS.Identifier)))
-      : keysIn(type && shapeOfType(expectation.module, type));
+      : keysOfAny(type && shapeOfType(expectation.module, type));
   return keys?.filter((key) => key !== undefined) ?? [];
+}
+
+function keysOfAny(shape: Shape | undefined): ReturnType<typeof keysIn> {
+  return shape?.kind === "union" ? shape.options.flatMap((option) => keysIn(option) ?? []) : keysIn(shape);
 }
 
 function expectationOf(module: Module, literal: TS.Expression): Expectation | undefined {
   if (ts.isAssertionExpression(literal.parent)) return { module, node: literal.parent };
   const outer = withWrappers(literal);
   const { parent } = outer;
+  if (ts.isConditionalExpression(parent)) return expectationOf(module, parent);
   if (ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isPropertyDeclaration(parent)) {
     return { module, node: parent };
   }

@@ -130,6 +130,9 @@ function shapeOfThis(module: Module, node: TS.Node): Shape | undefined {
 
 function shapeOfResult(module: Module, call: TS.CallExpression): Shape | undefined {
   const signature = signatureOf(module, call.expression);
+  const callee = unwrap(call.expression);
+  if (signature?.node.type?.kind === Kind.ThisType && isAccess(callee))
+    return shapeOf(module, callee.expression);
   if (signature) return signature.node.type && shapeOfType(signature.module, signature.node.type);
   if (!ts.isPropertyAccessExpression(call.expression)) return undefined;
   const { expression, name } = call.expression;
