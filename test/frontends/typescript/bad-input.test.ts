@@ -139,10 +139,10 @@ describe("mutated fixtures", () => {
 
   test("are analysed or refused, whether requested or only imported", () => {
     const property = fc.property(mutant, (text) => {
-      const names = Array.from(text.matchAll(/export (?:async )?function (\w+)/g), (match) => match[1]);
+      const names = Array.from(text.matchAll(/export (?:async )?function ([a-z]\w*)/gi), (match) => match[1]);
       const caller = `${IMPORT}import * as m from "./mutant"; ${names.map((name) => `m.${name}(x);`).join("")}`;
       const { analysed, errors } = analyse({ files: { "/p/mutant.ts": text, "/p/caller.ts": caller } });
-      expect(analysed).toContain("/p/caller.ts");
+      expect(analysed, errors.join("\n")).toContain("/p/caller.ts");
       for (const error of errors) expect(error).toMatch(/^\/p\/mutant\.ts: \d+:\d+: syntax error: /);
     });
     fc.assert(property, { seed: 1, numRuns: Number(process.env.MUTANTS ?? 150) });
