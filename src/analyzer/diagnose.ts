@@ -1,8 +1,10 @@
 /** Runs rules on what the engine found in one file. The plugin and the command both come through here. */
 import { engineOptionsFrom } from "../../rules/index.js";
 import type { Problem } from "../../rules/rule.js";
-import type { EngineOptions } from "../engine/report.js";
+import type { EngineOptions, FunctionReport } from "../engine/report.js";
+import type { IrFunction } from "../ir/ir.js";
 import type { Rewriter } from "../ir/rewriter.js";
+import { encloses } from "../ir/source.js";
 import type { FileAnalysis } from "./language.js";
 import type { SkippedFunction } from "./outcome.js";
 import type { ConfiguredRule } from "./rule-settings.js";
@@ -13,6 +15,12 @@ export interface FunctionProblem extends Problem {
 
 export function engineOptionsFor(rules: readonly ConfiguredRule[]): EngineOptions {
   return engineOptionsFrom(Object.fromEntries(rules.map(({ rule, options }) => [rule.name, options])));
+}
+
+/** A caller may show up a mistake that is reported in its helper. */
+function ownerOf({ site }: Problem, { fn }: FunctionReport, reports: readonly FunctionReport[]): IrFunction {
+  if (encloses(fn.site, site)) return fn;
+  return reports.findLast((other) => encloses(other.fn.site, site))?.fn ?? fn;
 }
 
 export function problemsIn(
@@ -26,7 +34,8 @@ export function problemsIn(
     for (const problem of rule.check(report, context)) {
       // A callback is analysed alone and as part of its caller, and both may see the same mistake.
       const key = `${problem.site.start} ${problem.site.end} ${problem.message}`;
-      if (!problems.has(key)) problems.set(key, { ...problem, function: report.fn.name });
+      if (!problems.has(key))
+        problems.set(key, { ...problem, function: ownerOf(problem, report, reports).name });
     }
   }
   return [...problems.values()];

@@ -1,32 +1,38 @@
-/** Every bound that keeps the analysis finite and fast. docs/analysis.md says what each one costs. */
+/** The bounds that keep the analysis finite and fast. */
 export const LIMITS = {
-  /** Past these two, the function is skipped. */
+  // Past these, the function is skipped.
   shapesPerBlock: 600,
   steps: { fixed: 3000, perBlock: 50, perBlockOfCallee: 8 },
+
+  // Past these, a state forgets or merges.
+  facts: 64,
+  cells: 128,
+  preemptDepth: 4,
+  /** Characters in a term's key. */
+  termSize: 200,
   /** States after a call, above which they are merged at once. */
   statesAfterCall: 8,
-  /** Mapping states at a loop's head, beyond the nesting limit, before its arrays are given up on. */
-  shapesPerLoop: 20,
+  /** Mappings that are followed beyond the nesting limit. */
+  excessNesting: 24,
+
+  // Loops.
+  /** After this many, a loop counts as settled for one mapping state. */
+  widenings: 12,
+  /** The precise passes run a loop round by round if it has this few left, and at most `inAll` times. */
+  unrolling: { most: 16, inSmallFunction: 64, inAll: 100 },
   /** Mapping states at a loop's head, after which unmapped addresses in fields are forgotten. */
   shapesWithStaleFields: 3,
+  /** Mapping states at a loop's head, beyond the nesting limit, before its arrays are given up on. */
+  shapesPerLoop: 20,
   /** Live `kmap` mappings from one call, and unmapped addresses in one array. */
   pile: 16,
   /** A loop of unknown length that piles up mappings is left after at most this many, or at its bound. */
   samplePile: 3,
-  /** Local mappings that are followed beyond the nesting limit. */
-  excessNesting: 8,
-  /** The precise passes run a loop round by round if it has this few left, up to `inAll` in one function. */
-  unrolling: { most: 16, inSmallFunction: 64, inAll: 100 },
-  /** After this many, a loop counts as settled for one mapping state. */
-  widenings: 12,
-  preemptDepth: 4,
-  facts: 64,
-  cells: 128,
-  /** Characters in a term's key. */
-  termSize: 200,
-  /** For each path that a pass keeps apart, the summaries after which constants are no longer told apart. */
+
+  // Calls.
+  /** Summaries after which constants are no longer told apart. A wider pass gets more. */
   contexts: { perCall: 3, perFunction: 6, perRecursion: 32 },
-  /** Blocks in a callee, above which the first pass tells it only those members that guard its mappings. */
+  /** Blocks in a callee, above which the cheap pass tells it only those members that guard its mappings. */
   smallFunction: 24,
   /**
    * How far C calls are followed into code that cannot reach the API. A call costs `direct` if it gets a

@@ -2,7 +2,6 @@ import { type MapEffect, isStacked } from "../../api/effects.js";
 import { LIMITS } from "../limits.js";
 import { type Mapping, type State, baseAt } from "../paths/state.js";
 import type { Trail } from "../report.js";
-import { assume } from "../values/facts.js";
 import { add } from "../values/linear.js";
 import { offsetInPage } from "../values/operators.js";
 import { POSITIVE } from "../values/range.js";
@@ -29,7 +28,7 @@ export function newBase(state: State, origin: Trail, taken?: readonly Term[]): T
 /** Follows a new mapping, unless its kind has already piled up. */
 export function track({ frame, state }: Deed, mapping: Mapping): void {
   const { call } = mapping.origin[0];
-  const isTooDeep = state.live().length > frame.options.maxNesting + LIMITS.excessNesting + LIMITS.pile;
+  const isTooDeep = state.live().length > frame.options.maxNesting + LIMITS.excessNesting;
   if (isTooDeep || (call && state.untracked.includes(call))) {
     frame.obstruct(state, mapping.origin, "depth", [mapping]);
   } else {
@@ -44,7 +43,7 @@ export function map(invocation: Invocation, effect: MapEffect): Term {
 
   // Neither the page nor what it was read from can be null or an error.
   const pointers = effect.source === "other" ? [] : [page, ...(page.kind === "cell" ? [page.base] : [])];
-  for (const pointer of pointers) state.learn(assume(state.facts, pointer, POSITIVE) ?? state.facts);
+  for (const pointer of pointers) state.suppose(pointer, POSITIVE);
   const base = newBase(state, trail, args);
   track(invocation, { kind: effect.mapping, base, page, origin: trail });
   if (effect.source === "page" || effect.mapping === "vmap") return base;

@@ -2,7 +2,7 @@
 import type { BuiltInMethod } from "../../api/javascript.js";
 import { LIMITS } from "../limits.js";
 import { isGlobal, mappingsReachedBy } from "../paths/reach.js";
-import { assume, resolve } from "../values/facts.js";
+import { resolve } from "../values/facts.js";
 import { add, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
 import { between } from "../values/range.js";
@@ -119,7 +119,7 @@ function sliceOf({ state, args: [start, end] }: Invocation): Term | undefined {
   const most = start && end && subtract(end, start);
   if (most?.kind !== "number" || most.value < 0) return undefined;
   const slice = unknown();
-  state.learn(assume(state.facts, cell(slice, LENGTH), between(0, most.value)) ?? state.facts);
+  state.suppose(cell(slice, LENGTH), between(0, most.value));
   return slice;
 }
 

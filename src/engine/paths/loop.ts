@@ -18,7 +18,8 @@ import {
 } from "../values/term.js";
 import type { Frame } from "./frame.js";
 import { type Induction, Join } from "./join.js";
-import { groupByShape, pathsAgree } from "./merge.js";
+import { pathsAgree } from "./likeness.js";
+import { groupByShape } from "./merge.js";
 import { isPrecise } from "./pass.js";
 import { Outliner } from "./shape.js";
 import { type Slot, slotsOf } from "./slots.js";

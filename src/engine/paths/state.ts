@@ -5,6 +5,7 @@ import { LIMITS } from "../limits.js";
 import type { Decision, MappingInfo, Trail } from "../report.js";
 import { type Facts, NO_FACTS, assume, keepFacts, rangeOf } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
+import type { Range } from "../values/range.js";
 import {
   type CellTerm,
   type Term,
@@ -116,10 +117,15 @@ export class State {
     this.facts = new Map([...all.slice(0, quarter), ...pinned.slice(-quarter), ...all.slice(-quarter)]);
   }
 
+  /** Adds a fact, unless the others rule it out. */
+  suppose(term: Term, range: Range): void {
+    this.learn(assume(this.facts, term, range) ?? this.facts);
+  }
+
   /** An unknown value in the range of `term`. */
   blur(term: Term): Term {
     const blurred = unknown();
-    this.learn(assume(this.facts, blurred, rangeOf(term, this.facts)) ?? this.facts);
+    this.suppose(blurred, rangeOf(term, this.facts));
     return blurred;
   }
 

@@ -19,11 +19,11 @@ function isHelpersOwn(summaries: Summaries, root: IrFunction, { event, trail }: 
     (step, depth) =>
       depth > 0 &&
       step.fn !== root &&
-      summaries.standalone(step.fn).observations.some((own) => {
-        const endsAlike =
-          event.kind === "nesting" || isSameSite(lastStep(own.trail).site, lastStep(trail).site);
-        return own.event.kind === event.kind && isSameSite(own.trail[0].site, step.site) && endsAlike;
-      }),
+      summaries
+        .standalone(step.fn)
+        .observations.some(
+          (own) => own.event.kind === event.kind && isSameSite(own.trail[0].site, step.site),
+        ),
   );
 }
 

@@ -1,30 +1,22 @@
 /** Explores every path through one function, merging as it goes. */
-import type { Block, BlockId, Call, Expression, Instruction, Terminator } from "../../ir/ir.js";
-import { copy } from "../effects/aggregates.js";
-import { assign, evaluate, storeAt } from "../effects/evaluate.js";
+import type { Block, BlockId, Call } from "../../ir/ir.js";
+import type { Site } from "../../ir/source.js";
+import { roundsLeft, takeBranch } from "../effects/branch.js";
+import { assign, evaluate } from "../effects/evaluate.js";
+import { execute } from "../effects/execute.js";
 import { leak, leave } from "../effects/exit.js";
-import { suspend } from "../effects/scheduling.js";
 import { blameUnmatched } from "../effects/unidentified.js";
 import { LIMITS } from "../limits.js";
 import { type Entry, Frame } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
 import { BudgetExceeded, merge } from "../paths/merge.js";
-import {
-  boundLoopState,
-  dropTangled,
-  lostMappings,
-  outcomeAtPile,
-  skipsUnmappingLoop,
-} from "../paths/piles.js";
 import { isPrecise } from "../paths/pass.js";
-import { mappingsReachedBy } from "../paths/reach.js";
+import { boundLoopState, dropTangled, lostMappings } from "../paths/piles.js";
 import { renumberMappings } from "../paths/renumber.js";
 import type { State } from "../paths/state.js";
 import { collectGarbage, dropDeadFacts, dropDeadVariables } from "../paths/tidy.js";
 import type { EngineOptions } from "../report.js";
-import { type Facts, assume, assumeTruth } from "../values/facts.js";
-import { exactly } from "../values/range.js";
-import { type Term, NULL, mentions, operandsIf, someSymbol } from "../values/term.js";
+import { type Term, NULL, mentions } from "../values/term.js";
 import { type Budget, stepsFor } from "./budget.js";
 import { Caller } from "./calls.js";
 import type { Guards } from "./guards.js";
@@ -99,21 +91,7 @@ export class Exploration {
       dropDeadFacts(state);
       renumberMappings(state);
     }
-    return loop.admit(arrivals, (state) => this.roundsLeft(id, state));
-  }
-
-  /** How far the test at the head of a loop is from its bound, where that is a number. */
-  private roundsLeft(head: BlockId, state: State): number {
-    const { instructions, terminator } = this.frame.fn.blocks[head] ?? {};
-    if (terminator?.kind !== "branch" || instructions?.length !== 0) return Infinity;
-    const isInArray = [...state.cells.values()].some(
-      ({ place, value }) => place.index.kind === "number" && state.mappingAt(value),
-    );
-    if (!isInArray && !this.frame.graph.mayMapInLoop(head)) return Infinity;
-    const { condition } = terminator;
-    const isComparison = condition.kind === "binary" && ["<", "<=", "!="].includes(condition.operator);
-    const distance = evaluate(this.frame, state, isComparison ? { ...condition, operator: "-" } : condition);
-    return distance.kind === "number" && condition.kind !== "number" ? Math.abs(distance.value) : Infinity;
+    return loop.admit(arrivals, (state) => roundsLeft(frame, state, id));
   }
 
   private spend(steps: number): void {
@@ -137,7 +115,7 @@ export class Exploration {
     for (const instruction of block.instructions) {
       const { unseenCalls } = this.frame;
       if (instruction.kind === "call") states = yield* this.call(block, instruction, states);
-      else for (const state of states) this.execute(state, instruction);
+      else for (const state of states) execute(this.frame, state, instruction);
       if (this.frame.unseenCalls > unseenCalls) this.guessThrow(block, states[0]);
     }
     for (const state of states) this.terminate(id, block, state);
@@ -177,36 +155,6 @@ export class Exploration {
     );
   }
 
-  private execute(state: State, instruction: Exclude<Instruction, { kind: "call" }>): void {
-    const { frame } = this;
-    const valueOf = (expression: Expression): Term => evaluate(frame, state, expression);
-    switch (instruction.kind) {
-      case "assign":
-        return assign(frame, state, instruction.variable, valueOf(instruction.value));
-      case "store":
-        return storeAt(frame, state, instruction.place, instruction.value, instruction.site);
-      case "copy":
-        return copy(
-          { frame, state, trail: frame.at(instruction.site) },
-          valueOf(instruction.to),
-          valueOf(instruction.from),
-        );
-      case "await": {
-        const awaited = instruction.value && valueOf(instruction.value);
-        const value = suspend({ frame, state, trail: frame.at(instruction.site) }, awaited);
-        if (instruction.result !== undefined) assign(frame, state, instruction.result, value);
-        return;
-      }
-      case "leave":
-        state.exit = instruction.site;
-        return;
-      case "abandon": {
-        const mappings = mappingsReachedBy(state, instruction.values.map(valueOf));
-        return frame.abandon(state, frame.at(frame.fn.site), mappings);
-      }
-    }
-  }
-
   private terminate(id: BlockId, block: Block, state: State): void {
     const { frame } = this;
     const { terminator } = block;
@@ -214,10 +162,10 @@ export class Exploration {
       case "jump":
         return this.goTo(terminator.to, state);
       case "branch":
-        return this.branch(id, terminator, state);
+        return takeBranch(frame, state, id, terminator, (to, taken) => this.goTo(to, taken));
       case "return": {
         const result = terminator.value ? evaluate(frame, state, terminator.value) : NULL;
-        return this.finish(this.returned, state, result, terminator);
+        return this.finish(this.returned, state, result, terminator.site);
       }
       case "throw":
         state.exit = terminator.site ?? state.exit;
@@ -228,59 +176,13 @@ export class Exploration {
   }
 
   private throwFrom({ handler }: Block, state: State): void {
-    if (handler === undefined) this.finish(this.thrown, state, undefined, {});
+    if (handler === undefined) this.finish(this.thrown, state);
     else this.goTo(handler, state);
   }
 
-  private finish(
-    outcomes: State[],
-    state: State,
-    result: Term | undefined,
-    { site }: Pick<Branch, "site">,
-  ): void {
+  private finish(outcomes: State[], state: State, result?: Term, site?: Site): void {
     const { frame } = this;
     leave(frame, state, result, site ?? state.exit ?? frame.fn.site);
     if (!state.isSpeculative || frame.entry.state.isSpeculative) outcomes.push(state);
   }
-
-  private branch(from: BlockId, { condition, whenTrue, whenFalse, site }: Branch, state: State): void {
-    const { frame } = this;
-    const value = evaluate(frame, state, condition);
-    const ifTrue = assumeTruth(state.facts, value, true);
-    const ifFalse =
-      this.onReachingBound(from, condition, value, state) ?? assumeTruth(state.facts, value, false);
-    const follow = (taken: State, facts: Facts, outcome: boolean): void => {
-      taken.learn(facts);
-      if (site && condition.kind !== "number") taken.decide(site, outcome);
-      this.goTo(outcome ? whenTrue : whenFalse, taken);
-    };
-    const only = ifTrue && ifFalse && outcomeAtPile(frame, state, { from, whenTrue, whenFalse }, value);
-    if (ifTrue && only !== false) follow(ifFalse ? state.clone() : state, ifTrue, true);
-    if (!ifFalse || only === true) return;
-    if (ifTrue && skipsUnmappingLoop(frame, from, value))
-      frame.abandon(state, frame.at(frame.fn.site), state.live());
-    follow(state, ifFalse, false);
-  }
-
-  /** A counting loop ends when its index reaches the bound, not somewhere past it: `i == n` then holds. */
-  private onReachingBound(
-    block: BlockId,
-    condition: Expression,
-    value: Term,
-    state: State,
-  ): Facts | undefined {
-    const { frame } = this;
-    const excess = operandsIf(value, "at-most-zero")?.[0];
-    if (!excess || condition.kind !== "binary" || !frame.graph.loopHeads.has(block)) return undefined;
-    const isIndex = (operand: Expression): boolean => {
-      const index =
-        operand.kind === "variable" && frame.graph.isStepped(operand.id) && state.variables.get(operand.id);
-      return !!index && (index.kind === "number" || someSymbol(index, ({ role }) => role === "counter"));
-    };
-    return [condition.left, condition.right].some(isIndex)
-      ? assume(state.facts, excess, exactly(1))
-      : undefined;
-  }
 }
-
-type Branch = Extract<Terminator, { kind: "branch" }>;
