@@ -1,8 +1,9 @@
 // Compiles the package into dist/.
 import { execFileSync } from "node:child_process";
-import { chmodSync, copyFileSync, mkdirSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import { bundle } from "./bundle.js";
 
 const require = createRequire(import.meta.url);
 const root = join(import.meta.dirname, "..");
@@ -10,11 +11,10 @@ const dist = join(root, "dist");
 
 rmSync(dist, { recursive: true, force: true });
 execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", root], { stdio: "inherit" });
+await bundle(dist);
 chmodSync(join(dist, "src/cli/bin.js"), 0o755);
 
 // The grammar ships inside our package: depending on tree-sitter-c would run its native install step.
 const grammar = dirname(require.resolve("tree-sitter-c/package.json"));
-const destination = join(dist, "src/frontends/c");
-mkdirSync(destination, { recursive: true });
-copyFileSync(join(grammar, "tree-sitter-c.wasm"), join(destination, "tree-sitter-c.wasm"));
-copyFileSync(join(grammar, "LICENSE"), join(destination, "tree-sitter-c.LICENSE"));
+copyFileSync(join(grammar, "tree-sitter-c.wasm"), join(dist, "tree-sitter-c.wasm"));
+copyFileSync(join(grammar, "LICENSE"), join(dist, "tree-sitter-c.LICENSE"));
