@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { buffer } from "node:stream/consumers";
 import { causeOf, errorCode } from "../analyzer/errors.js";
 import { EXIT, main } from "./main.js";
+import { tuneV8 } from "./v8-flags.js";
 
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error) => {
@@ -13,10 +13,11 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+tuneV8();
 process.exitCode = await main(process.argv.slice(2), {
   cwd: process.cwd(),
   env: process.env,
   stdout: process.stdout,
   stderr: process.stderr,
-  readStdin: () => buffer(process.stdin),
+  readStdin: async () => (await import("node:stream/consumers")).buffer(process.stdin),
 });
