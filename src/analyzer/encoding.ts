@@ -16,7 +16,8 @@ const MARKED_UTF16: readonly Encoding[] = [
 ];
 
 export function detectEncoding(bytes: Buffer): Encoding {
-  return { ...detectCharset(bytes), hasBareCr: !bytes.includes("\n") && bytes.includes("\r") };
+  const { charset, mark } = detectCharset(bytes);
+  return { charset, mark, hasBareCr: !bytes.includes("\n") && bytes.includes("\r") };
 }
 
 function detectCharset(bytes: Buffer): Encoding {

@@ -6,8 +6,33 @@ import type { SourceFile } from "../../ir/source.js";
 
 export type { TS };
 
+/** What is used of the compiler, besides its `is…` tests. */
+const TOOLS = [
+  "JSDocParsingMode",
+  "ModifierFlags",
+  "NodeFlags",
+  "ScriptTarget",
+  "SymbolFlags",
+  "SyntaxKind",
+  "createProgram",
+  "createSourceFile",
+  "findAncestor",
+  "flattenDiagnosticMessageText",
+  "forEachChild",
+  "getCombinedModifierFlags",
+  "getConfigFileParsingDiagnostics",
+  "getNameOfDeclaration",
+  "parseJsonSourceFileConfigFileContent",
+  "resolveProjectReferencePath",
+  "sys",
+  "tokenToString",
+  "walkUpBindingElementsAndPatterns",
+] as const;
+
+type Compiler = Pick<typeof TS, (typeof TOOLS)[number] | Extract<keyof typeof TS, `is${string}`>>;
+
 /** Set by the first `parse`: whoever holds a node may use them, but no module's top-level code. */
-export let ts: typeof TS;
+export let ts: Compiler;
 export let Kind: typeof TS.SyntaxKind;
 
 const trees = new WeakMap<SourceFile, TS.SourceFile>();
@@ -16,8 +41,22 @@ function load(): void {
   // The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load.
   const requireFromTsMorph = createRequire(createRequire(import.meta.url).resolve("ts-morph"));
   const folder = dirname(requireFromTsMorph.resolve("@ts-morph/common"));
-  ts = requireFromTsMorph(join(folder, "typescript.js")) as typeof TS;
+  const whole = requireFromTsMorph(join(folder, "typescript.js")) as Record<string, unknown>;
+  // The module is a hash table of 2,000 getters. V8 inlines calls only through a smaller, plain object.
+  const names = [...TOOLS, ...Object.keys(whole).filter((name) => name.startsWith("is"))];
+  ts = Object.fromEntries(names.map((name) => [name, whole[name]])) as Compiler;
   Kind = ts.SyntaxKind;
+}
+
+/** The compiler's own way is slower, since it looks for JSDoc too. Without recursion, since a tree may be very deep. */
+function linkParents(tree: TS.SourceFile): void {
+  const pending: TS.Node[] = [tree];
+  let parent: TS.Node | undefined;
+  const adopt = (child: TS.Node): void => {
+    (child as { parent?: TS.Node }).parent = parent;
+    if (child.kind > Kind.LastToken) pending.push(child);
+  };
+  while ((parent = pending.pop())) ts.forEachChild(parent, adopt);
 }
 
 /** The syntax tree of a file, with parent links and without JSDoc. */
@@ -29,7 +68,8 @@ export function parse(file: SourceFile): TS.SourceFile {
       languageVersion: ts.ScriptTarget.Latest,
       jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
     };
-    tree = ts.createSourceFile(file.path, file.text, options, true);
+    tree = ts.createSourceFile(file.path, file.text, options);
+    linkParents(tree);
     trees.set(file, tree);
   }
   return tree;

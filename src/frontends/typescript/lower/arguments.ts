@@ -18,7 +18,7 @@ export function lowerArguments(
   written: readonly TS.Expression[],
   signature: TS.SignatureDeclaration | undefined,
 ): Arguments {
-  const nodes = written.flatMap(inlineSpread);
+  const nodes = written.some(ts.isSpreadElement) ? written.flatMap(inlineSpread) : written;
   const parameters = signature ? parametersOf(signature) : [];
   const restAt = parameters.findIndex((parameter) => parameter.dotDotDotToken);
   const spreadAt = nodes.findIndex(ts.isSpreadElement);

@@ -74,10 +74,24 @@ export class Lowering extends FunctionBuilder {
     this.emit({ kind: "store", place: { base, key, site: placeSite }, value, site });
   }
 
-  call(call: Omit<Call, "kind" | "result">, use: Use = {}): Expression {
+  call(call: Omit<Call, "kind" | "result" | keyof Use>, use: Use = {}): Expression {
     const result = use.isDiscarded ? undefined : (use.into ?? this.newVariable());
     const { isDetached, isCondition, awaitSite } = use;
-    this.emit({ kind: "call", result, isDetached, isCondition, awaitSite, ...call });
+    // Spelt out, so that all calls have one shape for V8.
+    this.emit({
+      kind: "call",
+      callee: call.callee,
+      receiver: call.receiver,
+      arguments: call.arguments,
+      argumentSites: call.argumentSites,
+      site: call.site,
+      mayAlias: call.mayAlias,
+      givesPromise: call.givesPromise,
+      result,
+      isDetached,
+      isCondition,
+      awaitSite,
+    });
     return result === undefined ? UNKNOWN : variable(result);
   }
 

@@ -39,7 +39,7 @@ export function externalName(meaning: Meaning | undefined): string {
 
 /** As the user would write it. */
 export function shortName({ from, path, alias }: External): string {
-  return [alias ?? [], path].flat().join(".") || (from ?? "globalThis");
+  return (alias === undefined ? path : [alias, ...path]).join(".") || (from ?? "globalThis");
 }
 
 export function givesPromise(external: External): boolean {
@@ -51,7 +51,12 @@ export function memberOfExternal(
   name: string,
   behavesLike: ReadonlyMap<string, ApiFunction>,
 ): Meaning {
-  const member: External = { ...owner, path: [...owner.path, name] };
+  const member: External = {
+    kind: "external",
+    from: owner.from,
+    alias: owner.alias,
+    path: [...owner.path, name],
+  };
   if (owner.path.length === 0 && name === "default") return owner;
   if (owner === GLOBAL_OBJECT && GLOBAL_OBJECT_NAMES.has(name)) return owner;
   if (owner.from === RUNTIME && owner.path.length === 0) {
