@@ -16,7 +16,7 @@ export class IgnoreList {
     const active = patterns.filter((pattern) => pattern.trim() !== "" && !pattern.startsWith("#"));
     this.#prefix = folder.endsWith(sep) ? folder : folder + sep;
     this.#matcher = ignore({ ignorecase: false, allowRelativePaths: true }).add(active);
-    this.#candidateNames = new RegExp(`^(?:${active.map(nameExpression).join("|")})$`, "s");
+    this.#candidateNames = anyOf(active.map(nameExpression));
   }
 
   /** Whether the file, or a folder that it is in, is ignored. */
@@ -38,6 +38,14 @@ export class IgnoreList {
   #relative(path: string): string {
     return path.slice(this.#prefix.length).replaceAll(sep, "/");
   }
+}
+
+/** Most patterns are of the form `*.o`. With one `.*` for all of them, a name is gone through only once. */
+function anyOf(expressions: readonly string[]): RegExp {
+  const endings = expressions.filter((each) => each.startsWith(".*")).map((each) => each.slice(2));
+  const others = expressions.filter((each) => !each.startsWith(".*"));
+  if (endings.length > 0) others.push(`.*(?:${endings.join("|")})`);
+  return new RegExp(`^(?:${others.join("|")})$`, "s");
 }
 
 /** Matches at least the names that the last part of a pattern does. */

@@ -51,6 +51,8 @@ export class Definition {
 }
 
 const CASE_LABEL = /\bcase\s+([a-z_]\w*)\s*:/g;
+const NONE: readonly Definition[] = [];
+const BRACE = /[{}]/;
 const DIRECTIVE_LINE = /^\s*#.*/gm;
 
 export class Unit {
@@ -85,7 +87,7 @@ export class Unit {
 
   definitionsOf(name: string): readonly Definition[] {
     // `#define name name` only tells other headers that `name` is defined.
-    return this.byName.get(name)?.filter(({ macro }) => macro?.replacement !== name) ?? [];
+    return this.byName.get(name)?.filter(({ macro }) => macro?.replacement !== name) ?? NONE;
   }
 
   /** The definitions in whose text, comments included, the global pattern `names` matches. */
@@ -96,10 +98,10 @@ export class Unit {
 
   /** Code in braces that is outside every function found, and in which `names` matches. */
   strayCodeMatching(names: RegExp): Span[] {
-    const positions = Array.from(this.source.text.matchAll(names), ({ index }) => index);
-    return this.outline.declarations.filter(
-      (span) => holdsOne(positions, span.start, span.end) && /[{}]/.test(this.codeOf(span)),
-    );
+    return this.outline.declarations.filter((span) => {
+      const written = this.source.text.slice(span.start, span.end);
+      return BRACE.test(written) && written.search(names) >= 0 && BRACE.test(this.codeOf(span));
+    });
   }
 
   codeOf({ start, end }: Span): string {

@@ -50,5 +50,8 @@ export function searchBelow(
       for (const found of declaring.flatMap((unit) => unit.definitionsOf(name))) below.add(found);
     }
   }
-  return (names) => [...below].filter((user) => [...user.names.keys()].some((name) => names.has(name)));
+  return (names) => {
+    const wanted = [...names];
+    return [...below].filter((user) => wanted.some((name) => user.names.has(name)));
+  };
 }

@@ -15,7 +15,13 @@ const NAME_TYPES = new Set(["identifier", "type_identifier", "field_identifier",
 const TEXT_TYPES = new Set(["type_descriptor", "type_identifier"]);
 
 interface CopiedNode extends Node {
+  field: string | undefined;
   children: readonly Node[];
+}
+
+/** A spread would give nodes many shapes in V8, and slow down all code that reads them. */
+function copyOf({ type, field, text, start, end, children }: Node): CopiedNode {
+  return { type, field, text, start, end, children };
 }
 
 class Expander {
@@ -38,14 +44,14 @@ class Expander {
     if (original.children.length === 0) return original;
 
     // Down an `else if` chain by a loop, and into everything else by recursion.
-    const first: CopiedNode = { ...original };
+    const first = copyOf(original);
     for (let link: CopiedNode | undefined = first; link;) {
       const current: CopiedNode = link;
       link = undefined;
       current.children = current.children.map((node) => {
         const isLink =
           node.type === "else_clause" || (current.type === "else_clause" && node.type === "if_statement");
-        if (isLink) return (link = { ...node });
+        if (isLink) return (link = copyOf(node));
         return node.field === "declarator" && node.type === "identifier"
           ? node
           : this.expand(node, depth + 1);
@@ -62,13 +68,17 @@ class Expander {
     if (callee.type !== "identifier") return undefined;
     const list = child(node, "arguments");
     const renamed = this.use(callee, callee, undefined);
-    return renamed ? { ...node, children: [renamed, list] } : this.use(callee, node, list.children);
+    if (!renamed) return this.use(callee, node, list.children);
+    const call = copyOf(node);
+    call.children = [renamed, list];
+    return call;
   }
 
   private use(name: Node, whole: Node, given: readonly Node[] | undefined): Node | undefined {
     const macro = this.source.macro(name.text);
+    if (!macro || !macro.parameters !== !given) return undefined;
     const origins = this.origins.get(name) ?? [];
-    if (!macro || !macro.parameters !== !given || origins.includes(name.text)) return undefined;
+    if (origins.includes(name.text)) return undefined;
     const { parameters = [] } = macro;
     const count = given?.length ?? 0;
     const fits = macro.isVariadic ? count >= parameters.length : count === parameters.length;
@@ -85,7 +95,8 @@ class Expander {
       const argument = NAME_TYPES.has(node.type) ? bound.get(node.text) : undefined;
       if (argument) return [this.moved(argument, node.field)];
       const copy: Node = {
-        ...node,
+        type: node.type,
+        field: node.field,
         text: TEXT_TYPES.has(node.type)
           ? node.text.replace(/\w+/g, (word) => bound.get(word)?.text ?? word)
           : node.text,
@@ -101,7 +112,8 @@ class Expander {
   }
 
   private moved(node: Node, field: string | undefined): Node {
-    const copy = { ...node, field };
+    const copy = copyOf(node);
+    copy.field = field;
     const origins = this.origins.get(node);
     if (origins) this.origins.set(copy, origins);
     return copy;

@@ -30,16 +30,23 @@ function trueType(type: string, text: string): string {
   return type === "while_statement" && !/^while\b/.test(text) ? "loop_macro" : type;
 }
 
+function isLeaf({ type }: Node): boolean {
+  return type.endsWith("identifier") || type === "number_literal" || type === "primitive_type";
+}
+
 export class CParser {
   private static loading: Promise<CParser> | undefined;
   /** By type id. Asking the grammar about each node would cost as much as the parse. */
   private readonly isNamedType: readonly boolean[];
+  /** Never an operator, so there is no need to ask for its field. */
+  private readonly isPunctuationType: readonly boolean[];
 
   private constructor(
     private readonly parser: Parser,
     private readonly language: Language,
   ) {
     this.isNamedType = Array.from(language.types, (_, id) => language.nodeTypeIsNamed(id));
+    this.isPunctuationType = Array.from(language.types, (type) => /^[()[\]{};,]$/.test(type));
   }
 
   static load(): Promise<CParser> {
@@ -80,6 +87,7 @@ export class CParser {
 
   private read(cursor: TreeCursor, written: string, offset: number): OpenNode | undefined {
     const typeId = cursor.nodeTypeId;
+    if (this.isPunctuationType[typeId]) return undefined;
     const field = this.language.fields[cursor.currentFieldId] ?? undefined;
     if (!this.isNamedType[typeId] && field !== "operator") return undefined;
     const [start, end] = [cursor.startIndex, cursor.endIndex];
@@ -96,7 +104,7 @@ export class CParser {
     for (;;) {
       const node = this.read(cursor, written, offset);
       if (node) parent.node.children.push(node);
-      if (node && !node.type.endsWith("identifier") && cursor.gotoFirstChild()) {
+      if (node && !isLeaf(node) && cursor.gotoFirstChild()) {
         const isElseIf =
           node.type === "else_clause" || (node.type === "if_statement" && parent.node.type === "else_clause");
         ancestors.push(parent);

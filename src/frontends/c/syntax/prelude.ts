@@ -64,7 +64,7 @@ const made = new Map<string, Macro>();
 
 /** Arguments are put in as trees, so the definitions need no parentheses around their parameters. */
 export function preludeMacro(name: string): Macro | undefined {
-  const size = /^SZ_(\d+)([KM]?)$/.exec(name);
+  const size = name.startsWith("SZ_") && /^SZ_(\d+)([KM]?)$/.exec(name);
   const definition = size ? ` ${Number(size[1]) * 1024 ** " KM".indexOf(size[2] || " ")}` : PRELUDE.get(name);
   if (definition === undefined) return undefined;
   if (!made.has(definition)) made.set(definition, new Macro(definition));

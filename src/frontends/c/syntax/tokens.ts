@@ -85,10 +85,15 @@ export function matchBrackets(tokens: readonly Token[]): Int32Array {
 /** The names in `text` that are not members, each with whether it is called anywhere. */
 export function namesIn(text: string): Map<string, boolean> {
   const names = new Map<string, boolean>();
-  tokenise(text).forEach((token, at, tokens) => {
-    const before = tokens[at - 1]?.text;
-    if (token.kind !== "name" || before === "." || before === "->") return;
-    if (!names.get(token.text)) names.set(token.text, tokens[at + 1]?.text === "(");
-  });
+  let [previous, isAfterName] = ["", false];
+  // Words alone, in one call: far more text comes through here than is ever parsed.
+  for (const word of text.match(TOKEN) ?? []) {
+    const first = word.charAt(0);
+    if (first === "/" && word.length > 1) continue;
+    if (isAfterName && word === "(") names.set(previous, true);
+    isAfterName = kindOf(first) === "name" && previous !== "." && previous !== "->";
+    if (isAfterName && !names.has(word)) names.set(word, false);
+    previous = word;
+  }
   return names;
 }
