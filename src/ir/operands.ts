@@ -44,9 +44,12 @@ export function targetOf(instruction: Instruction): VariableId | undefined {
 }
 
 export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
-  return fn.blocks.flatMap(({ instructions }) =>
-    instructions.flatMap((call) =>
-      call.kind === "call" && call.callee.kind === "api" ? { call, effect: call.callee.effect } : [],
-    ),
-  );
+  const calls: { call: Call; effect: Effect }[] = [];
+  for (const { instructions } of fn.blocks) {
+    for (const call of instructions) {
+      if (call.kind === "call" && call.callee.kind === "api")
+        calls.push({ call, effect: call.callee.effect });
+    }
+  }
+  return calls;
 }

@@ -2,7 +2,7 @@
 import { type UnmapEffect, PAGE_SIZE, isStacked } from "../../api/effects.js";
 import type { Observation } from "../paths/frame.js";
 import { isOffPage } from "../paths/shape.js";
-import type { Mapping, State } from "../paths/state.js";
+import { type Mapping, type State, changed } from "../paths/state.js";
 import type { Mismatch } from "../report.js";
 import { rangeOf } from "../values/facts.js";
 import { baseOf, subtract } from "../values/linear.js";
@@ -23,7 +23,7 @@ export function reportOvertaking({ frame, state }: Deed, mapping: Mapping): void
 
 export function release(deed: Deed, mapping: Mapping): void {
   const { frame, state, trail } = deed;
-  const released = { ...mapping, release: trail };
+  const released = changed(mapping, { release: trail });
   if (mapping.pendingUse && !mapping.isExcused) {
     frame.observe(state, mapping.pendingUse, { kind: "stale", mapping: released, how: "use" });
   }

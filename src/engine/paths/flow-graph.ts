@@ -11,7 +11,8 @@ export function successorsOf({ terminator, handler }: Block): BlockId[] {
 
 /** The variables that a block reads before it sets them, and those that it sets. */
 function usesOf({ instructions, terminator }: Block): { reads: Set<VariableId>; writes: Set<VariableId> } {
-  const [reads, writes] = [new Set<VariableId>(), new Set<VariableId>()];
+  const reads = new Set<VariableId>();
+  const writes = new Set<VariableId>();
   const read = (expression: Expression | undefined): void => {
     if (expression?.kind !== "variable") return expression && subexpressionsOf(expression).forEach(read);
     if (!writes.has(expression.id)) reads.add(expression.id);

@@ -118,7 +118,7 @@ export class Frame {
   }
 
   observe(state: State, trail: Trail, event: Event, more?: Partial<Observation>): void {
-    const observation = { event, trail, history: state.history, facts: state.facts, ...more };
+    const observation = Object.assign({ event, trail, history: state.history, facts: state.facts }, more);
     const key = observationKey(observation);
     const known = this.witnesses.get(key) ?? new Set();
     const wanted = isFault(event) || event.kind === "callers-unmap" ? LIMITS.witnesses : 1;

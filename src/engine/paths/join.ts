@@ -115,12 +115,7 @@ export class Join {
     let merged = this.symbols.get(pair);
     if (!merged) {
       const mayBeAddress = possibleBases(left).some((base) => this.left.mappingAt(base));
-      merged = mayBeAddress
-        ? derivedFrom([left])
-        : symbol("merged", {
-            ...this.joinTraits(traitsOf(left), traitsOf(right)),
-            constants: this.joinConstants(left, right),
-          });
+      merged = mayBeAddress ? derivedFrom([left]) : symbol("merged", this.joinTraits(left, right));
       this.symbols.set(pair, merged);
       this.record(merged, rangeOf(left, this.left.facts), rangeOf(right, this.right.facts));
     }
@@ -128,8 +123,10 @@ export class Join {
   }
 
   /** The first pass keeps what may be a fault, for the precise one to settle. So does `joinRetired`. */
-  private joinTraits(left: Traits, right: Traits): Traits {
+  private joinTraits(one: Term, other: Term): Traits {
+    const [left, right] = [traitsOf(one), traitsOf(other)];
     return {
+      constants: this.joinConstants(one, other),
       methods: left.methods === right.methods ? left.methods : undefined,
       highmem: isPrecise(this.frame.entry) ? left.highmem && right.highmem : (left.highmem ?? right.highmem),
     };

@@ -59,6 +59,29 @@ export interface Cell {
   readonly value: Term;
 }
 
+/** Spelt out so that all mappings have one layout: a spread makes V8 several times slower here. */
+export function changed(old: Mapping, change: Partial<Mapping>): Mapping {
+  const { kind, name, base, page, origin, release, isInherited, isForeign, isExcused, isOptional } = old;
+  const { pendingUse, isOverwritten, overtakenBy, missedBy } = old;
+  const copy = {
+    kind,
+    name,
+    base,
+    page,
+    origin,
+    release,
+    isInherited,
+    isForeign,
+    isExcused,
+    isOptional,
+    pendingUse,
+    isOverwritten,
+    overtakenBy,
+    missedBy,
+  };
+  return Object.assign(copy satisfies Record<keyof Mapping, unknown>, change);
+}
+
 /** Mappings are named after the call that made them. */
 export function baseAt(call: Site, ordinal: number): Term {
   return mappingBase(`${identify(call)}.${ordinal}`);
@@ -155,7 +178,7 @@ export class State {
   }
 
   update({ base }: Mapping, change: Partial<Mapping>): void {
-    this.mappings = this.mappings.map((old) => (same(old.base, base) ? { ...old, ...change } : old));
+    this.mappings = this.mappings.map((old) => (same(old.base, base) ? changed(old, change) : old));
     if (change.release) this.pinned = this.facts;
   }
 

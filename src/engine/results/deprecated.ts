@@ -27,6 +27,7 @@ function append<Key, Value>(lists: Map<Key, Value[]>, key: Key | undefined, valu
 
 export function deprecatedMappingsOf({ entry: { fn }, observations, skipped }: Summary): DeprecatedMapping[] {
   const calls = apiCallsOf(fn);
+  if (!calls.some(({ effect }) => effect.kind === "map" && effect.replacement)) return [];
   const byMaker = new Map<Call, Observation[]>();
   /** For each unmap, the map call that each of its runs served. */
   const served = new Map<Call, (Call | undefined)[]>();

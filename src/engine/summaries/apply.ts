@@ -78,7 +78,8 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
     if (!facts) return [];
     state.learn(facts);
 
-    const after = { ...invocation, state };
+    const { frame, trail, call, receiver, args } = invocation;
+    const after = { frame, state, trail, call, receiver, args };
     for (const observation of summary.observations) repeatUnmap(after, translation, observation);
     if (!invocation.call.awaitSite) awaitLateUses(after, translation, summary);
     applyMappings(after, translation, summary.entry.state, outcome);

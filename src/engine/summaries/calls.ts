@@ -116,13 +116,15 @@ export class Caller {
 
   private project(
     { state, call, receiver, args }: Invocation,
-    callee: Pick<Activation, "fn" | "captures" | "pass" | "allowance">,
+    { fn, captures, pass, allowance }: Pick<Activation, "fn" | "captures" | "pass" | "allowance">,
   ): Projection {
     const { entry } = this.frame;
-    const { fn, pass } = callee;
     const contexts = this.contexts.get(call) ?? new Set();
     const projection = new Projection(state, {
-      ...callee,
+      fn,
+      captures,
+      pass,
+      allowance,
       receiver,
       args,
       context: "same",

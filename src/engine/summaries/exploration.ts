@@ -52,7 +52,8 @@ export class Exploration {
       while (this.position < graph.order.length) {
         const position = this.position++;
         const id = graph.order[position] ?? 0;
-        const [arrivals, block] = [this.waiting[position], fn.blocks[id]];
+        const arrivals = this.waiting[position];
+        const block = fn.blocks[id];
         this.waiting[position] = undefined;
         if (arrivals && block) yield* this.runBlock(id, block, this.gather(id, arrivals));
       }

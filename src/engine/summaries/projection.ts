@@ -195,6 +195,7 @@ export class Projection {
   }
 
   private passMappings(): void {
+    if (this.caller.mappings.length === 0) return;
     const { fn, context } = this.activation;
     const origin = [{ fn, site: fn.site }] as const;
     const passed = this.caller.mappings.filter(
