@@ -6,14 +6,25 @@ import { FLAGS, MAX_ROUNDS, type Program, range } from "./program.js";
 
 const COMPILER_OPTIONS = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
 
+interface Exports {
+  main?: (...args: unknown[]) => Promise<void>;
+  published?: runtime.Address | null;
+}
+
 /** The rules that some run of the program violates. */
 export async function violatedRules(program: Program): Promise<Set<string>> {
   const rules = new Set<string>();
   // The runtime refuses a null argument with a plain error, which the program could swallow.
   const refusingNull = (unmap: (address: runtime.Address) => void) => (address: runtime.Address | null) =>
     address ? unmap(address) : rules.add("no-mismatched-unmap");
+  const pooled = new Map<runtime.Page, runtime.Address>();
   const api = {
     ...runtime,
+    kmap: async (page: runtime.Page) => pooled.set(page, await runtime.kmap(page)).get(page),
+    kunmap(page: runtime.Page) {
+      pooled.delete(page);
+      runtime.kunmap(page);
+    },
     kunmap_local: refusingNull(runtime.kunmap_local),
     kunmap_atomic: refusingNull(runtime.kunmap_atomic),
   };
@@ -31,7 +42,10 @@ export async function violatedRules(program: Program): Promise<Set<string>> {
         await module.main!(...flags, rounds, ...pages).catch((error: Error) => {
           if (error.message !== "failed") throw error;
         });
+        // A `kmap` address in a global has been handed to whoever reads that global.
+        for (const [page, address] of pooled) if (address === module.published) runtime.kunmap(page);
       });
+      pooled.clear();
       for (const { rule } of machine.violations) rules.add(rule);
     }
   }
@@ -39,11 +53,15 @@ export async function violatedRules(program: Program): Promise<Set<string>> {
 }
 
 /** A store to a global is an escape, but the runtime sees one only when another context uses it. */
-function watchingPublished(rules: Set<string>): { main?: (...args: unknown[]) => Promise<void> } {
+function watchingPublished(rules: Set<string>): Exports {
+  let published: runtime.Address | null | undefined;
   const { layout } = runtime.createMachine();
   const isGlobal = ({ value }: runtime.Address) => layout.pool!.start <= value && value < layout.pool!.end;
   return Object.defineProperty({}, "published", {
-    set: (address?: runtime.Address | null) =>
-      address && !isGlobal(address) && rules.add("no-address-escape"),
+    get: () => published,
+    set(address: typeof published) {
+      published = address;
+      if (address && !isGlobal(address)) rules.add("no-address-escape");
+    },
   });
 }
