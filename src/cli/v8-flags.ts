@@ -6,6 +6,8 @@ const FLAGS = [
   "--wasm-tiering-budget=2000000000",
   // By default the heap may grow to four times what is live.
   "--heap-growing-percent=40",
+  // The checker has many warm functions and no hot one: optimising each more cheaply gets all done sooner.
+  "--max-inlined-bytecode-size-cumulative=200",
 ];
 
 /** Call it after the imports: Node's own modules load slowly once a flag has changed. */
