@@ -5,7 +5,7 @@ import { ESLint } from "eslint";
 import { median } from "./measure.js";
 
 const WARM_UP_EDITS = 50;
-const EDITS = 100;
+const EDITS = 50;
 
 const [config, filePath] = process.argv.slice(2);
 const eslint = new ESLint({ overrideConfigFile: config });

@@ -40,6 +40,8 @@ function besideGrep({ kernel, runs }) {
 function besideCoccinelle(options) {
   requireTool("spatch", "apt install coccinelle");
   const [row] = besideGrep(options);
+  // Fills the page cache again, since Coccinelle gets no first round.
+  runOnce({ cwd: options.kernel, argv: GREP });
   // Its workers leave their output in a folder, which must not be in the tree.
   const argv = [...SPATCH, "--dir", options.kernel];
   const theirs = runOnce({ cwd: workspace({}), argv });
