@@ -1,5 +1,5 @@
 /** Names a rejected argument in a few words. */
-export function describeValue(value: unknown): string {
+function describeValue(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "function") return "a function";
@@ -35,6 +35,20 @@ function describeRange(min: number, max: number): string {
 /** Accepts what fits in `bits` bits, signed or not: JavaScript's bit operators give signed results. */
 export function checkFits(caller: string, parameter: string, value: unknown, bits: number): void {
   checkInteger(caller, parameter, value, -(2 ** (bits - 1)), 2 ** bits - 1);
+}
+
+/** Accepts a byte position, which may be too large for a number. */
+export function checkPosition(caller: string, parameter: string, value: unknown): void {
+  if (typeof value !== "bigint") checkInteger(caller, parameter, value);
+  else if (value < 0n) checkInteger(caller, parameter, Number(value));
+}
+
+export function checkSeed(caller: string, parameter: string, value: unknown): void {
+  checkInteger(caller, parameter, value, 0, 2 ** 32 - 1);
+}
+
+export function checkObject(caller: string, parameter: string, value: unknown): void {
+  if (typeof value !== "object" || value === null) throw wrongType(caller, parameter, "an object", value);
 }
 
 export function checkFunction(caller: string, parameter: string, value: unknown): void {

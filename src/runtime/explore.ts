@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger, wrongType } from "./arguments.js";
+import { checkFunction, checkInteger, checkObject, checkSeed, wrongType } from "./arguments.js";
 import { Call } from "./call.js";
 import { Machine, createMachine } from "./machine.js";
 import { mapLocal } from "./mapping/map-local.js";
@@ -29,7 +29,6 @@ export class ScheduleFailure extends Error {
 }
 
 const DEFAULT_SEEDS = 64;
-const MAX_SEED = 2 ** 32 - 1;
 const CALLS_PER_DISTURBANCE = 4;
 
 /**
@@ -41,8 +40,7 @@ export async function explore(
   options: ExploreOptions = {},
 ): Promise<void> {
   checkFunction("explore", "fn", fn);
-  if (typeof options !== "object" || options === null)
-    throw wrongType("explore", "options", "an object", options);
+  checkObject("explore", "options", options);
   if ("seed" in options) throw new TypeError("explore: to run one seed, pass { seeds: [seed] }");
   const { seeds = DEFAULT_SEEDS, onInterrupt, ...machineOptions } = options;
   if (onInterrupt !== undefined) checkFunction("explore", "onInterrupt", onInterrupt);
@@ -70,7 +68,7 @@ function listSeeds(seeds: number | readonly number[]): readonly number[] {
   if (!Array.isArray(given) || given.length === 0) {
     throw wrongType("explore", "seeds", "a count or a list of at least one seed", seeds);
   }
-  for (const seed of seeds) checkInteger("explore", "a seed", seed, 0, MAX_SEED);
+  for (const seed of seeds) checkSeed("explore", "a seed", seed);
   return seeds;
 }
 

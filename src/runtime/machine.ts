@@ -1,4 +1,4 @@
-import { checkFunction } from "./arguments.js";
+import { isPromise } from "node:util/types";
 import { Kernel } from "./kernel.js";
 import type { Layout } from "./layout.js";
 import type { MachineOptions } from "./options.js";
@@ -10,6 +10,7 @@ import { GIB, formatBytes } from "./units.js";
 
 const ADVISED_32_BIT_RAM = 8 * GIB;
 const printedWarnings = new Set<string>();
+const runsByResult = new WeakMap<Promise<unknown>, Run>();
 
 /** A computer with its memory, CPUs and tasks. Machines share nothing. */
 export class Machine {
@@ -53,15 +54,22 @@ export class Machine {
    * Runs `fn` as a task, waits for every task that it started, checks for leaks and gives `fn`'s result.
    * Rejects with the first failure: a violation (even a caught one), a deadlock, or an uncaught error.
    */
-  async run<T>(fn: () => T | PromiseLike<T>): Promise<T> {
-    checkFunction("run", "fn", fn);
-    return new Run(this.#kernel).execute(fn);
+  run<T>(fn: () => T | PromiseLike<T>): Promise<T> {
+    const run = new Run(this.#kernel);
+    const result = run.execute(fn);
+    runsByResult.set(result, run);
+    return result;
   }
 
   /** Draws the address space, the zones, and every task with its live mappings. */
   describe(): string {
     return describeMachine(this.#kernel);
   }
+}
+
+/** The violations of the run that gave this promise. On a machine that collects, the promise shows none. */
+export function violationsBehind(result: unknown): readonly HighmemViolation[] {
+  return (isPromise(result) ? runsByResult.get(result)?.violations : undefined) ?? [];
 }
 
 /** Builds a machine. Memory is sparse, so its size costs nothing until pages are touched. */

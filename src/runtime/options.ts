@@ -1,4 +1,4 @@
-import { checkChoice, checkInteger, wrongType } from "./arguments.js";
+import { checkChoice, checkInteger, checkObject, checkSeed } from "./arguments.js";
 import { ARCHITECTURES, type Architecture, PAGE_OFFSETS, type Preset, type Split } from "./presets.js";
 import { MIB, PAGE_SIZE, formatBytes } from "./units.js";
 
@@ -34,8 +34,7 @@ const CALLER = "createMachine";
 
 /** Fills in the defaults, and refuses a machine that cannot exist. */
 export function resolveOptions(options: MachineOptions): Config {
-  if (typeof options !== "object" || options === null)
-    throw wrongType(CALLER, "options", "an object", options);
+  checkObject(CALLER, "options", options);
   const { preset = "i386" } = options;
   checkChoice(CALLER, "preset", preset, Object.keys(ARCHITECTURES));
   const architecture = ARCHITECTURES[preset];
@@ -62,7 +61,7 @@ export function resolveOptions(options: MachineOptions): Config {
 function checkValues(config: Config): void {
   checkInteger(CALLER, "ramBytes", config.ramBytes, MIB);
   checkInteger(CALLER, `cpus on ${config.preset}`, config.cpus, 1, config.architecture.maxCpus);
-  checkInteger(CALLER, "seed", config.seed, 0, 2 ** 32 - 1);
+  checkSeed(CALLER, "seed", config.seed);
   checkChoice(CALLER, "onViolation", config.onViolation, ["throw", "collect"]);
   checkChoice(CALLER, "split", config.split, Object.keys(PAGE_OFFSETS));
   checkChoice(CALLER, "debug", config.debug, ["off", "guard-slots", "force-map"]);

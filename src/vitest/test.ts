@@ -8,14 +8,15 @@ export interface MachineFixtures {
   machine: Machine;
 }
 
-const hookedSuites = new WeakSet<object>();
+/** The file that each suite was hooked for. Without isolation, vitest reuses one top-level suite for all files. */
+const hookedSuites = new WeakMap<object, unknown>();
 const runningTests = new WeakSet<object>();
 
 /** A fixture cannot wrap the test that uses it, so each suite that defines one of ours gets a hook that can. */
 function hookCurrentSuite(): void {
   const suite = TestRunner.getCurrentSuite();
-  if (hookedSuites.has(suite)) return;
-  hookedSuites.add(suite);
+  if (hookedSuites.has(suite) && hookedSuites.get(suite) === suite.file) return;
+  hookedSuites.set(suite, suite.file);
   aroundEach<{ machine?: unknown }>(async (runTest, { machine, task }) => {
     // The hook also sees plain vitest tests, and tests that an outer suite's hook has already taken.
     if (!(machine instanceof Machine) || runningTests.has(task)) return runTest();

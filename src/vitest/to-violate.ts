@@ -2,6 +2,8 @@ import { isPromise } from "node:util/types";
 import { expect } from "vitest";
 import { checkChoice, wrongType } from "../runtime/arguments.js";
 import { currentContext } from "../runtime/call.js";
+import { ScheduleFailure } from "../runtime/explore.js";
+import { violationsBehind } from "../runtime/machine.js";
 import { HighmemViolation, VIOLATION_RULES, type ViolationRule } from "../runtime/report/violation.js";
 import { Run } from "../runtime/tasks/run.js";
 
@@ -10,7 +12,8 @@ declare module "vitest" {
   interface Matchers<T> {
     /**
      * Calls the function and expects it to break `rule`, by a fault or by a leak. That does not fail the test.
-     * `await` it if the function is async or starts a task. It also takes the promise of a `machine.run`.
+     * `await` it if the function is async or starts a task. It also takes the promise of a `machine.run`
+     * or an `explore`.
      */
     toViolate(rule: ViolationRule): void | Promise<void>;
   }
@@ -21,7 +24,8 @@ interface Verdict {
   readonly message: () => string;
 }
 
-function judge(rule: ViolationRule, outcomes: readonly unknown[], isNegated: boolean): Verdict {
+function judge(rule: ViolationRule, failures: readonly unknown[], isNegated: boolean): Verdict {
+  const outcomes = failures.map((failure) => (failure instanceof ScheduleFailure ? failure.cause : failure));
   const violations = [...new Set(outcomes)].filter((outcome) => outcome instanceof HighmemViolation);
   const pass = violations.some((violation) => violation.rule === rule);
   if (!pass) {
@@ -41,8 +45,8 @@ function toViolate(
   checkChoice("toViolate", "rule", rule, VIOLATION_RULES);
   if (isPromise(received)) {
     return received.then(
-      () => judge(rule, [], this.isNot),
-      (error: unknown) => judge(rule, [error], this.isNot),
+      () => judge(rule, violationsBehind(received), this.isNot),
+      (error: unknown) => judge(rule, [error, ...violationsBehind(received)], this.isNot),
     );
   }
   if (typeof received !== "function")
@@ -51,8 +55,10 @@ function toViolate(
   // The function runs in the test's own task, so that it can use the test's addresses.
   const { task } = currentContext();
   const run = new Run(task.run.kernel);
-  const conclude = (): Verdict => judge(rule, [...run.errors, ...run.violations], this.isNot);
-  run.borrow(task, received as () => unknown);
+  let result: unknown;
+  const conclude = (): Verdict =>
+    judge(rule, [...run.errors, ...run.violations, ...violationsBehind(result)], this.isNot);
+  run.borrow(task, () => (result = (received as () => unknown)()));
   return run.isOver ? conclude() : run.untilOver().then(conclude);
 }
 

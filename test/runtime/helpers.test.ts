@@ -278,20 +278,20 @@ function agreesWithArray(options: MachineOptions, helper: (input: Input) => void
   return on(options, () => fc.assert(property, { seed: 1, numRuns: 30 }));
 }
 
-describe.each<MachineOptions>([...PRESETS.map((preset) => ({ preset })), { debug: "force-map" }])(
-  "on %j",
-  (options) => {
-    test.each(Object.entries(HELPERS))("%s agrees with a plain array", (_, helper) =>
-      agreesWithArray(options, helper),
-    );
+const MACHINES: MachineOptions[] = [...PRESETS.map((preset) => ({ preset })), { debug: "force-map" }];
 
-    test.skipIf(options.preset === "nommu").each(Object.entries(VMAP_HELPERS))(
-      "%s agrees through vmap",
-      (_, helper) =>
-        agreesWithArray(options, (input) => {
-          using address = vmap([0, 1, 2, 3].map((n) => folio_page(input.folio, n)))!;
-          helper(address, input);
-        }),
-    );
-  },
-);
+describe.each(MACHINES)("on %j", (options) => {
+  test.each(Object.entries(HELPERS))("%s agrees with a plain array", (_, helper) =>
+    agreesWithArray(options, helper),
+  );
+});
+
+// Without an MMU there is no vmap.
+describe.each(MACHINES.filter(({ preset }) => preset !== "nommu"))("through vmap on %j", (options) => {
+  test.each(Object.entries(VMAP_HELPERS))("%s agrees with a plain array", (_, helper) =>
+    agreesWithArray(options, (input) => {
+      using address = vmap([0, 1, 2, 3].map((n) => folio_page(input.folio, n)))!;
+      helper(address, input);
+    }),
+  );
+});

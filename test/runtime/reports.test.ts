@@ -1,3 +1,4 @@
+import { runInThisContext } from "node:vm";
 import {
   HighmemViolation,
   PAGE_SIZE,
@@ -63,6 +64,22 @@ describe("a report", () => {
     });
     expect(sourceLine(violation.mappedAt)).toContain("const held");
     expect(sourceLine(violation.faultAt)).toBe("kunmap_local(held);");
+    expect(violation.message).toMatch(/stack: +0xfffbb000/);
+    expect(sourceLine(violation.unmappedAt)).toBeUndefined();
+  });
+
+  test.each(["(map, page) => map(page)", "(function named(map, page) { map(page); })"])(
+    "keeps the brackets of a path, in %s",
+    async (source) => {
+      const file = "/app (copy)/disk.js";
+      const leak = runInThisContext(source, file) as (...args: unknown[]) => unknown;
+      const violation = await violationOf(() => leak(kmap_local_page, highPage()));
+      expect(violation.mappedAt).toMatchObject({ file, line: 1 });
+    },
+  );
+
+  test("of a leak names the unmap that fits the map", async () => {
+    expect((await violationOf(() => kmap_high(highPage()))).message).toContain("call kunmap_high()");
   });
 });
 
@@ -80,6 +97,17 @@ describe("a run", () => {
       kunmap_local(inner);
     });
     expect(violation.rule).toBe("no-page-overrun");
+  });
+
+  test("rejects with the error that made a `using` unmap out of order", async () => {
+    const machine = createMachine();
+    const failing = machine.run(() => {
+      using outer = kmap_local_page(highPage());
+      kmap_local_page(highPage());
+      throw new Error(`mine, at ${outer.toString()}`);
+    });
+    await expect(failing).rejects.toThrow("mine");
+    expect(machine.violations).toMatchObject([{ rule: "unmap-order" }]);
   });
 
   test("rejects with its function's own error, and records the leak that this caused", async () => {

@@ -3,7 +3,6 @@ import {
   cond_resched,
   cpu_down,
   createMachine,
-  in_interrupt,
   kmap,
   kmap_local_page,
   kthread_run,
@@ -152,6 +151,18 @@ describe("a deadlock", () => {
       await expect(stuck).rejects.toThrow("waits for the tasks pinned to CPU 0");
     }));
 
+  test("is found on a promise of the user's own, once Node has nothing left to do", async () => {
+    const listenersBefore = process.listeners("beforeExit");
+    const stuck = on({}, () => on({}, () => kthread_run(() => new Promise(() => {}), "reader").join()));
+    const added = process.listeners("beforeExit").filter((listener) => !listenersBefore.includes(listener));
+    await realTimer();
+    for (const listener of added) listener(0);
+    await expect(stuck).rejects.toThrow(
+      /^deadlock[^]*"reader" waits for a promise from outside the runtime$/,
+    );
+    expect(process.listeners("beforeExit")).toEqual(listenersBefore);
+  });
+
   test("is not a task that waits for the event loop", async () => {
     expect(await on({}, () => kthread_run(() => realTimer().then(() => "back")).join())).toBe("back");
   });
@@ -180,15 +191,29 @@ describe("a task's error", () => {
 
 test("an interrupt runs at once, and may start work", () =>
   on({}, async () => {
-    const seen: boolean[] = [];
+    const seen: string[] = [];
     raise_irq(() => {
-      seen.push(in_interrupt());
-      schedule_work(() => seen.push(in_interrupt()));
+      schedule_work(() => seen.push("work"));
+      seen.push("handler");
     });
-    raise_irq(async () => void seen.push(in_interrupt()));
+    raise_irq(async () => void seen.push("async handler"));
+    seen.push("task");
     await schedule();
-    expect(seen).toEqual([true, true, false]);
+    expect(seen).toEqual(["handler", "async handler", "task", "work"]);
   }));
+
+test("outside a run, the error of an async interrupt handler is printed", async () => {
+  using warn = vi.spyOn(process, "emitWarning").mockReturnValue();
+  raise_irq(() => Promise.reject(new Error("oops")));
+  await realTimer();
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/^an interrupt .* oops$/), "HighmemWarning"]]);
+});
+
+test("an interrupt that leaves preemption disabled draws a warning", async () => {
+  const machine = createMachine();
+  await machine.run(() => raise_irq(preempt_disable));
+  expect(machine.warnings).toEqual([expect.stringContaining("did not balance preempt_disable()")]);
+});
 
 test("a task that ends with preemption disabled draws a warning", async () => {
   const machine = createMachine();

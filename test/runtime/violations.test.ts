@@ -5,6 +5,7 @@ import {
   type Machine,
   type Page,
   type ViolationRule,
+  clear_user_highpages,
   copy_highpage,
   createMachine,
   folio_alloc,
@@ -12,11 +13,15 @@ import {
   folio_zero_tail,
   kmap,
   kmap_atomic,
+  kmap_flush_unused,
+  kmap_high,
+  kmap_high_get,
   kmap_local_folio,
   kmap_local_page,
   kthread_run,
   kunmap,
   kunmap_atomic,
+  kunmap_high,
   kunmap_local,
   memset,
   memzero_page,
@@ -171,11 +176,13 @@ const MISTAKES: Mistake[] = [
     },
   ],
   ["a sleep in an interrupt", "no-sleep-in-atomic", () => raise_irq(async () => await schedule())],
+  ["a pool sweep in an interrupt", "no-sleep-in-atomic", () => raise_irq(kmap_flush_unused)],
   ["an await in an interrupt", "no-sleep-in-atomic", (a) => raise_irq(() => underLocal(realTimer)(a))],
 
   ["an integer across the page's end", "no-page-overrun", underLocal((address) => address.readU32(4093))],
   ["a byte before the page", "no-page-overrun", underLocal((address) => address.add(-1).writeU8(0, 0))],
   ["a page helper past the page", "no-page-overrun", (a) => memzero_page(a, 4000, 97)],
+  ["clearing pages past the folio", "no-page-overrun", (a) => clear_user_highpages(a, 0, 2)],
   ["a folio helper past the folio", "no-page-overrun", (a) => folio_zero_range(page_folio(a), 1, 4096)],
 
   ["twenty nested mappings", "max-nesting", (a) => atDepth(20, a, () => {})],
@@ -228,4 +235,40 @@ test("folio_zero_tail needs the newest mapping, even where it would not remap", 
     atDepth(1, lowPage(), () => folio_zero_tail(folio, 0, outer));
   });
   expect(rules).toEqual(["unmap-order"]);
+});
+
+describe.each<[string, (address: Address, page: Page) => void]>([
+  ["kunmap_high", (_, page) => kunmap_high(page)],
+  ["`using`", (address) => address[Symbol.dispose]()],
+])("ending a kmap_high by %s", (_, unmap) => {
+  test("never sleeps", async () => {
+    const underAtomicMapping = async () => {
+      const page = highPage();
+      const address = await kmap_high(page);
+      await underAtomic(() => unmap(address, page))(page, page);
+    };
+    expect(await rulesBrokenBy(underAtomicMapping)).toEqual([]);
+  });
+
+  test("is allowed in an interrupt only with kmapHighGet", async () => {
+    const inInterrupt = async () => {
+      const page = highPage();
+      const address = await kmap_high(page);
+      raise_irq(() => unmap(address, page));
+    };
+    expect(await rulesBrokenBy(inInterrupt)).toEqual(["no-sleep-in-atomic"]);
+    expect(await rulesBrokenBy(inInterrupt, { preset: "arm" })).toEqual([]);
+  });
+});
+
+test("an interrupt may share a pool slot under `using`", async () => {
+  const share = async () => {
+    const page = highPage();
+    using held = await kmap(page);
+    raise_irq(() => {
+      using shared = kmap_high_get(page);
+      expect(shared?.value).toBe(held.value);
+    });
+  };
+  expect(await rulesBrokenBy(share, { preset: "arm" })).toEqual([]);
 });

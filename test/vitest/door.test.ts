@@ -6,6 +6,7 @@ import {
   alloc_page,
   copy_highpage,
   createMachine,
+  explore,
   kmap,
   kmap_local_page,
   kthread_run,
@@ -76,6 +77,24 @@ describe("toViolate", () => {
     const run = () => createMachine().run(() => kmap(newPage()));
     await expect(run).toViolate("require-unmap");
     await expect(run()).toViolate("require-unmap");
+  });
+
+  test("sees into a run that collects, and into explore", async () => {
+    const leak = () => kmap(newPage());
+    const collect = () => createMachine({ onViolation: "collect" }).run(leak);
+    await expect(collect).toViolate("require-unmap");
+    await expect(collect()).toViolate("require-unmap");
+    await expect(explore(leak)).toViolate("require-unmap");
+  });
+
+  describe("on a machine that collects", () => {
+    test.override("machine", () => createMachine({ onViolation: "collect" }));
+
+    test("sees each fault on the same address", () => {
+      using address = kmap_local_page(newPage());
+      expect(() => address.readU8(4096)).toViolate("no-page-overrun");
+      expect(() => address.readU8(4097)).toViolate("no-page-overrun");
+    });
   });
 
   test("says what it found instead", () => {

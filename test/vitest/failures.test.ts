@@ -22,9 +22,12 @@ test.each([
   ["leaks concurrently", [LEAK]],
   ["leaks when extended", [LEAK]],
   ["leaks before the hook", [LEAK]],
+  ["leaks in a shared worker", [LEAK]],
   ["violates", [MISMATCH]],
   ["swallows a violation", [MISMATCH]],
   ["fails before its unmap", ["own failure"]],
+  ["fails under `using`, before an inner unmap", ["own failure", "[unmap-order]"]],
+  ["leaves a task that never ends", ['task "kthread/1" waits for a promise from outside the runtime']],
   ["swallows a violation and then fails", ["own failure", MISMATCH]],
   ["leaves a task that violates", [MISMATCH]],
   ["polls for a task that violates", [MISMATCH]],
@@ -39,7 +42,7 @@ test.each([
   ["plain: is clean beside a leak", []],
   ["plain: expects a violation", []],
 ])("a test that %s fails with %j", (title, expected) => {
-  // The door's suite runs both with and without the setup file.
+  // The door's suite runs both with and without the setup file, and the shared worker has two files.
   const runs = title.startsWith("plain") ? 1 : 2;
   const failures = results.filter((result) => result.title === title).map((result) => result.failureMessages);
   expect(failures).toEqual(Array(runs).fill(expected.map((text) => expect.stringContaining(text))));

@@ -2,12 +2,11 @@ import { checkInteger } from "../arguments.js";
 import { type Call, enter, enterQuietly } from "../call.js";
 import { fill, reach } from "../mapping/access.js";
 import type { Address } from "../mapping/address.js";
-import { bytesAt, whileMapped } from "../mapping/borrow.js";
+import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
 import { checkAddress } from "../mapping/validity.js";
-import { checkPage } from "../memory/check-page.js";
+import { checkPage, checkUserPlace } from "../memory/check-page.js";
 import { GFP_HIGHUSER_MOVABLE } from "../memory/gfp.js";
 import type { Folio, Page } from "../memory/page.js";
-import { checkUserPlace } from "../memory/user.js";
 import { PAGE_SIZE } from "../units.js";
 import { allocate } from "./pages.js";
 
@@ -24,6 +23,9 @@ function mapAndClear(call: Call, first: Page, vaddr: number | bigint, npages: nu
   checkPage(call, first);
   checkUserPlace(call, vaddr);
   checkInteger(call.name, "npages", npages, 1, memory.totalPages - first.pfn);
+  const { allocation } = first;
+  const end = (first.pfn - allocation.pfn + npages) * PAGE_SIZE;
+  if (overruns(call, end, allocation.size, "folio")) return;
   const pagesPerMapping = slots ? 1 : npages;
   for (let done = 0; done < npages; done += pagesPerMapping) {
     const page = memory.pageAt(first.pfn + done);
@@ -46,7 +48,7 @@ export function clear_user_highpage(page: Page, vaddr: number | bigint): void {
   mapAndClear(enter(clear_user_highpage), page, vaddr, 1);
 }
 
-/** As {@link clear_user_highpage}, for `npages` consecutive frames. */
+/** As {@link clear_user_highpage}, for `npages` consecutive pages of one folio. */
 export function clear_user_highpages(page: Page, vaddr: number | bigint, npages: number): void {
   mapAndClear(enter(clear_user_highpages), page, vaddr, npages);
 }

@@ -1,9 +1,8 @@
-import { checkInteger } from "../arguments.js";
 import { type Call, enter } from "../call.js";
 import { type Bytes, checkBytes, copy, gather, reach, slice } from "../mapping/access.js";
 import { bytesAt, forEachChunk, overruns, pageHolding, whileMapped } from "../mapping/borrow.js";
 import { isMappedByPage } from "../mapping/map-local.js";
-import { checkFolio, checkFolioRange } from "../memory/check-page.js";
+import { checkFolio, checkRange } from "../memory/check-page.js";
 import type { Allocation, Folio } from "../memory/page.js";
 import { PAGE_SIZE } from "../units.js";
 
@@ -25,7 +24,8 @@ export function folio_test_partial_kmap(folio: Folio): boolean {
 /** Copies out of a folio, across page edges. */
 export function memcpy_from_folio(to: Bytes, folio: Folio, offset: number, len: number): void {
   const call = enter(memcpy_from_folio);
-  checkFolioRange(call, folio, offset, len);
+  checkFolio(call, folio);
+  checkRange(call, offset, len);
   checkBytes(call, to, "to", len);
   if (!overruns(call, offset + len, folio.allocation.size, "folio"))
     copyOut(call, to, folio.allocation, offset, len);
@@ -34,7 +34,8 @@ export function memcpy_from_folio(to: Bytes, folio: Folio, offset: number, len: 
 /** Copies into a folio, across page edges, and flushes the data cache. */
 export function memcpy_to_folio(folio: Folio, offset: number, from: Bytes, len: number): void {
   const call = enter(memcpy_to_folio);
-  checkFolioRange(call, folio, offset, len);
+  checkFolio(call, folio);
+  checkRange(call, offset, len);
   checkBytes(call, from, "from", len);
   if (overruns(call, offset + len, folio.allocation.size, "folio")) return;
   const source = gather(reach(call, "reads", from, len));
@@ -51,8 +52,7 @@ export function memcpy_to_folio(folio: Folio, offset: number, from: Bytes, len: 
 export function memcpy_from_file_folio(to: Bytes, folio: Folio, pos: number, len: number): number {
   const call = enter(memcpy_from_file_folio);
   checkFolio(call, folio);
-  checkInteger(call.name, "pos", pos);
-  checkInteger(call.name, "len", len);
+  checkRange(call, pos, len, "pos");
   const { allocation } = folio;
   const reachable = isMappedByPage(call, allocation) ? PAGE_SIZE : allocation.size;
   const copied = Math.min(len, reachable - (pos % reachable));
@@ -69,8 +69,10 @@ export function memcpy_folio(
   len: number,
 ): void {
   const call = enter(memcpy_folio);
-  checkFolioRange(call, dst_folio, dst_off, len);
-  checkFolioRange(call, src_folio, src_off, len);
+  checkFolio(call, dst_folio, "dst_folio");
+  checkRange(call, dst_off, len, "dst_off");
+  checkFolio(call, src_folio, "src_folio");
+  checkRange(call, src_off, len, "src_off");
   const dst = dst_folio.allocation;
   const src = src_folio.allocation;
   if (overruns(call, dst_off + len, dst.size, "folio") || overruns(call, src_off + len, src.size, "folio"))

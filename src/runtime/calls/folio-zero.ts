@@ -8,7 +8,7 @@ import type { Mapping } from "../mapping/mapping.js";
 import { release } from "../mapping/release.js";
 import { orderFault } from "../mapping/unmap.js";
 import { checkAddress } from "../mapping/validity.js";
-import { checkFolio, checkFolioRange, checkPage } from "../memory/check-page.js";
+import { checkFolio, checkPage, checkRange } from "../memory/check-page.js";
 import type { Folio, Page } from "../memory/page.js";
 import { report } from "../report/report.js";
 import { PAGE_SIZE, hex } from "../units.js";
@@ -49,6 +49,7 @@ function headOf(call: Call, folio: Folio): Page {
 }
 
 function segmentOfLength(call: Call, start: number, length: number): Segment {
+  checkInteger(call.name, "start", start);
   checkInteger(call.name, "length", length);
   return [start, start + length];
 }
@@ -144,7 +145,8 @@ export function folio_zero_tail(folio: Folio, offset: number, kaddr: Address): A
 /** Copies `len` bytes into a folio at `offset`, and zeroes the rest of it. Earlier bytes are kept. */
 export function folio_fill_tail(folio: Folio, offset: number, from: Bytes, len: number): void {
   const call = enter(folio_fill_tail);
-  checkFolioRange(call, folio, offset, len);
+  checkFolio(call, folio);
+  checkRange(call, offset, len);
   checkBytes(call, from, "from", len);
   const { size } = folio.allocation;
   if (overruns(call, offset + len, size, "folio")) return;

@@ -8,7 +8,7 @@ import { checkIsPage, checkPage, checkSameMachine } from "../memory/check-page.j
 import type { Page } from "../memory/page.js";
 import { noteDeprecated } from "../report/report.js";
 import { callerSite } from "../report/site.js";
-import { checkMaySleep, unmapThenCheckMaySleep } from "../report/sleeping.js";
+import { checkMayLockPool, checkMaySleep, unmapThenCheckContext } from "../report/sleeping.js";
 
 function track(call: Call, page: Page, poolSlot: number | undefined): Address {
   const { kernel } = call;
@@ -32,7 +32,11 @@ async function mapGlobally(call: Call, page: Page): Promise<Address> {
   }
 }
 
-function unmapGlobally(call: Call, page: unknown): void {
+function unmapGlobally(call: Call, page: Page): void {
+  unmapThenCheckContext(call, call.name, () => unmapArgument(call, page));
+}
+
+function unmapArgument(call: Call, page: unknown): void {
   if (page instanceof Address) {
     checkAddress(call, page, "page");
     const { mapping } = page;
@@ -68,8 +72,7 @@ export async function kmap(page: Page): Promise<Address> {
  * @deprecated Use `kmap_local_page` and `kunmap_local`.
  */
 export function kunmap(page: Page): void {
-  const call = enter(kunmap, callerSite());
-  unmapThenCheckMaySleep(call, () => unmapGlobally(call, page));
+  unmapGlobally(enter(kunmap, callerSite()), page);
 }
 
 /** The pool half of {@link kmap}. Only for a highmem page; end it with {@link kunmap_high}. */
@@ -91,12 +94,14 @@ export function kmap_high_get(page: Page): Address | null {
   return slot === undefined ? null : track(call, page, slot);
 }
 
-/** Ends a {@link kmap_high} or a {@link kmap_high_get}. */
+/** Ends a {@link kmap_high} or a {@link kmap_high_get}. An interrupt may call it only with `kmapHighGet`. */
 export function kunmap_high(page: Page): void {
   unmapGlobally(enter(kunmap_high), page);
 }
 
 /** Frees the pool's idle slots now, with one TLB flush on all CPUs if there were any. */
 export function kmap_flush_unused(): void {
-  enter(kmap_flush_unused).kernel.pool?.flushUnused();
+  const call = enter(kmap_flush_unused);
+  checkMayLockPool(call);
+  call.kernel.pool?.flushUnused();
 }

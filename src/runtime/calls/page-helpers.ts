@@ -1,20 +1,14 @@
-import { checkFits, checkInteger } from "../arguments.js";
+import { checkFits } from "../arguments.js";
 import { type Call, enter } from "../call.js";
 import { type Bytes, checkBytes, copy, fill, reach } from "../mapping/access.js";
 import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
-import { checkPage } from "../memory/check-page.js";
+import { checkPage, checkRange, checkUserPlace } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
-import { checkUserPlace } from "../memory/user.js";
 import { PAGE_SIZE } from "../units.js";
 
-function checkRange(call: Call, page: Page, offset: number, len: number): void {
-  checkPage(call, page);
-  checkInteger(call.name, "offset", offset);
-  checkInteger(call.name, "len", len);
-}
-
 function fillRange(call: Call, page: Page, offset: number, val: number, len: number): void {
-  checkRange(call, page, offset, len);
+  checkPage(call, page);
+  checkRange(call, offset, len);
   if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
   whileMapped(call, page, () => fill(bytesAt(call, page, offset, len), val));
 }
@@ -31,7 +25,8 @@ function copyWholePage(call: Call, to: Page, from: Page): void {
 /** Copies out of one page. */
 export function memcpy_from_page(to: Bytes, page: Page, offset: number, len: number): void {
   const call = enter(memcpy_from_page);
-  checkRange(call, page, offset, len);
+  checkPage(call, page);
+  checkRange(call, offset, len);
   checkBytes(call, to, "to", len);
   if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
   const target = reach(call, "writes", to, len);
@@ -41,7 +36,8 @@ export function memcpy_from_page(to: Bytes, page: Page, offset: number, len: num
 /** Copies into one page, and flushes the data cache. */
 export function memcpy_to_page(page: Page, offset: number, from: Bytes, len: number): void {
   const call = enter(memcpy_to_page);
-  checkRange(call, page, offset, len);
+  checkPage(call, page);
+  checkRange(call, offset, len);
   checkBytes(call, from, "from", len);
   if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
   const source = reach(call, "reads", from, len);
@@ -58,8 +54,10 @@ export function memcpy_page(
   len: number,
 ): void {
   const call = enter(memcpy_page);
-  checkRange(call, dst_page, dst_off, len);
-  checkRange(call, src_page, src_off, len);
+  checkPage(call, dst_page, "dst_page");
+  checkRange(call, dst_off, len, "dst_off");
+  checkPage(call, src_page, "src_page");
+  checkRange(call, src_off, len, "src_off");
   if (overruns(call, Math.max(dst_off, src_off) + len, PAGE_SIZE, "page")) return;
   const move = (): void => copy(bytesAt(call, dst_page, dst_off, len), bytesAt(call, src_page, src_off, len));
   whileMapped(call, dst_page, () => whileMapped(call, src_page, move));

@@ -1,4 +1,4 @@
-import { checkInteger } from "../arguments.js";
+import { checkInteger, checkPosition } from "../arguments.js";
 import { type Call, enter } from "../call.js";
 import { Address } from "../mapping/address.js";
 import { checkFolio, checkIsFolio, checkIsPage, checkPage } from "../memory/check-page.js";
@@ -145,10 +145,8 @@ export function pfn_to_page(pfn: number): Page {
 /** How far into its page an address or a byte position is. */
 export function offset_in_page(position: Address | number | bigint): number {
   const value = position instanceof Address ? position.value : position;
-  if (typeof value === "bigint" && value >= 0n) return Number(value % BIG_PAGE_SIZE);
-  const small = typeof value === "bigint" ? Number(value) : value;
-  checkInteger("offset_in_page", "position", small);
-  return small % PAGE_SIZE;
+  checkPosition("offset_in_page", "position", value);
+  return typeof value === "bigint" ? Number(value % BIG_PAGE_SIZE) : value % PAGE_SIZE;
 }
 
 /** The number of free highmem pages. */

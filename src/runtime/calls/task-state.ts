@@ -46,11 +46,6 @@ export function smp_processor_id(): number {
   return enter(smp_processor_id).task.cpu.id;
 }
 
-/** Whether the caller is an interrupt handler. */
-export function in_interrupt(): boolean {
-  return enter(in_interrupt).task.interruptDepth > 0;
-}
-
 /** The nesting counts of a task. */
 export interface TaskCounts {
   readonly preempt: number;

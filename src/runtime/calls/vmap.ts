@@ -6,7 +6,7 @@ import { unmapAddress } from "../mapping/unmap.js";
 import type { VmallocSpace } from "../mapping/vmalloc.js";
 import { checkPage } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
-import { checkMaySleep, unmapThenCheckMaySleep } from "../report/sleeping.js";
+import { checkMaySleep, unmapThenCheckContext } from "../report/sleeping.js";
 
 function requireVmalloc({ kernel, name }: Call): VmallocSpace {
   if (!kernel.vmalloc) throw new Error(`${name}: a machine without an MMU cannot remap pages`);
@@ -36,7 +36,7 @@ export function vmap(pages: readonly Page[]): Address | null {
 export function vunmap(addr: Address | null): void {
   const call = enter(vunmap);
   requireVmalloc(call);
-  unmapThenCheckMaySleep(call, () => {
+  unmapThenCheckContext(call, "vunmap", () => {
     if (addr !== null) unmapAddress(call, "vmap", addr);
   });
 }

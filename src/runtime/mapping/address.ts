@@ -2,7 +2,7 @@ import { isUint8Array } from "node:util/types";
 import { checkFits, checkInteger, wrongType } from "../arguments.js";
 import { enterQuietly } from "../call.js";
 import type { Entry } from "../report/site.js";
-import { unmapThenCheckMaySleep } from "../report/sleeping.js";
+import { unmapThenCheckContext } from "../report/sleeping.js";
 import { hex } from "../units.js";
 import { type Pieces, copy, gather, reach } from "./access.js";
 import type { Mapping } from "./mapping.js";
@@ -101,7 +101,7 @@ export class Address {
     // The frames below are a compiler's `using` helper, so the map call stands for the scope.
     const call = enterQuietly(this[Symbol.dispose], mapping.mappedAt, "[Symbol.dispose]");
     if (mapping.isLocal) unmapAddress(call, mapping.kind, this);
-    else unmapThenCheckMaySleep(call, () => unmapAddress(call, mapping.kind, this));
+    else unmapThenCheckContext(call, mapping.unmapFunction, () => unmapAddress(call, mapping.kind, this));
   }
 
   toString(): string {

@@ -39,7 +39,7 @@ export class Mapping {
   poolSlot: number | undefined;
   /** The live `kmap`s of its page. They share an address, and `kunmap` cannot tell them apart. */
   sharers: Mapping[] | undefined;
-  #blamedFor: Set<ViolationRule> | undefined;
+  #blamed: { readonly run: Run; readonly rules: Set<ViolationRule> } | undefined;
 
   constructor(
     private readonly call: Call,
@@ -84,7 +84,7 @@ export class Mapping {
   }
 
   get unmapFunction(): string | undefined {
-    return UNMAP_FUNCTIONS[this.kind];
+    return this.mappedBy.startsWith("kmap_high") ? "kunmap_high" : UNMAP_FUNCTIONS[this.kind];
   }
 
   pfnAt(pageIndex: number): number {
@@ -96,10 +96,12 @@ export class Mapping {
     return this.state === "reclaimed" && (task.run === this.run || task === this.context.task);
   }
 
-  /** Notes that it broke a rule. False if it had already. */
-  blame(rule: ViolationRule): boolean {
-    this.#blamedFor ??= new Set();
-    return this.#blamedFor.size < this.#blamedFor.add(rule).size;
+  /** Notes that it broke a rule. False if it had already in this run. */
+  blame(rule: ViolationRule, run: Run): boolean {
+    if (this.#blamed?.run !== run) this.#blamed = { run, rules: new Set() };
+    const isNews = !this.#blamed.rules.has(rule);
+    this.#blamed.rules.add(rule);
+    return isNews;
   }
 
   toString(): string {

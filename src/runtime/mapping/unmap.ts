@@ -26,8 +26,9 @@ export function unmapAddress(call: Call, kind: MappingKind, address: unknown): v
   if (invalid) return report(call, invalid, () => reclaim(holder));
   const problem = describeMismatch(kind, address);
   if (problem) return reportMismatch(call, problem, holder);
-  const disorder = mapping.isLocal ? orderFault(call, mapping) : undefined;
-  if (disorder) report(call, disorder, () => release(call, holder));
+  // Reported before the release, so that the report's stack still shows the mapping.
+  const fault = (mapping.isLocal ? orderFault(call, mapping) : undefined) ?? call.task.takeStray();
+  if (fault) report(call, fault, () => release(call, holder));
   else release(call, holder);
   reportStray(call);
 }

@@ -1,4 +1,4 @@
-import { checkInteger, wrongType } from "../arguments.js";
+import { checkInteger, checkPosition, wrongType } from "../arguments.js";
 import type { Call } from "../call.js";
 import { hex } from "../units.js";
 import { type Allocation, Folio, Page } from "./page.js";
@@ -37,8 +37,14 @@ export function checkFolio(call: Call, folio: unknown, parameter = "folio"): ass
   checkUsable(call, folio.allocation, parameter);
 }
 
-export function checkFolioRange(call: Call, folio: Folio, offset: number, len: number): void {
-  checkFolio(call, folio);
-  checkInteger(call.name, "offset", offset);
+/** Checks that a helper's offset and length are counts. Whether they fit is a rule's business. */
+export function checkRange(call: Call, offset: number, len: number, offsetParameter = "offset"): void {
+  checkInteger(call.name, offsetParameter, offset);
   checkInteger(call.name, "len", len);
+}
+
+/** `vaddr` and `vma` serve only cache aliasing, which is not modelled, so they are checked and ignored. */
+export function checkUserPlace(call: Call, vaddr: unknown, vma: unknown = null): void {
+  checkPosition(call.name, "vaddr", vaddr);
+  if (typeof vma !== "object") throw wrongType(call.name, "vma", "an object or null", vma);
 }

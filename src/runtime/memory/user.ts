@@ -1,15 +1,6 @@
 import { isUint8Array } from "node:util/types";
 import { checkInteger, wrongType } from "../arguments.js";
-import type { Call } from "../call.js";
 import { PAGE_SIZE, forEachPiece } from "../units.js";
-
-/** `vaddr` and `vma` serve only cache aliasing, which is not modelled, so they are checked and ignored. */
-export function checkUserPlace(call: Call, vaddr: unknown, vma: unknown = null): void {
-  if (typeof vaddr !== "bigint" || vaddr < 0n) {
-    checkInteger(call.name, "vaddr", typeof vaddr === "bigint" ? Number(vaddr) : vaddr);
-  }
-  if (typeof vma !== "object") throw wrongType(call.name, "vma", "an object or null", vma);
-}
 
 /** A `void __user *`: a place in a buffer of a user process, whose pages may not be present. */
 export class UserAddress {

@@ -11,7 +11,7 @@ export function record(
   run = context.task.run,
 ): HighmemViolation | undefined {
   const throws = run.kernel.config.onViolation === "throw";
-  const isRepeat = fault.mapping?.blame(fault.rule) === false;
+  const isRepeat = fault.mapping?.blame(fault.rule, run) === false;
   if (isRepeat && !throws) return undefined;
   const violation = new HighmemViolation(fault, context, site);
   run.kernel.violations.push(violation);

@@ -12,7 +12,8 @@ export type Entry = (...args: never[]) => unknown;
 
 // The second is for `addresses.forEach(kunmap_local)`, whose first frame has no position.
 const USER_FRAMES = 2;
-const FRAME = /^\s*at (?:async )?(?:.*? \()?(.+?):(\d+):(\d+)\)?$/;
+// Only a frame that ends in a bracket has a function name: a path may hold brackets too.
+const FRAME = /^\s*at (?:async )?(?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/;
 
 /** Where a call came from. V8 formats the frames only when they are read, so only for a report. */
 export class Site {

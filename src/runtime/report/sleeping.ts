@@ -23,12 +23,27 @@ export function checkMaySleep(call: Call): void {
   if (fault) report(call, fault);
 }
 
-/** For the unmaps that may sleep. A wrong one is not checked: `kunmap` of an atomic mapping is one mistake. */
-export function unmapThenCheckMaySleep(call: Call, unmap: () => void): void {
-  const { violations } = call.kernel;
+/** Reports a call that takes the pool's lock in an interrupt, whose task may be holding it. */
+export function checkMayLockPool(call: Call): void {
+  if (call.task.interruptDepth > 0)
+    report(call, sleepFault(call.task, `${call.name}() takes the pool's lock`)!);
+}
+
+/**
+ * Carries out a global unmap, and then checks that the caller's context allows it.
+ * A wrong unmap is not checked: `kunmap` of an atomic mapping is one mistake.
+ */
+export function unmapThenCheckContext(
+  call: Call,
+  unmapFunction: string | undefined,
+  unmap: () => void,
+): void {
+  const { violations, config } = call.kernel;
   const before = violations.length;
   unmap();
-  if (violations.length === before) checkMaySleep(call);
+  if (violations.length > before) return;
+  if (unmapFunction !== "kunmap_high") checkMaySleep(call);
+  else if (!config.kmapHighGet) checkMayLockPool(call);
 }
 
 /** What is wrong, if anything, with a task that now waits for something that the scheduler cannot see. */

@@ -14,7 +14,7 @@ export class Clock<Waiter> {
 
   set(ms: number, waiter: Waiter): void {
     const due = this.#now + ms * 1000;
-    this.#timers.splice(this.#timers.findLastIndex((timer) => timer.due <= due) + 1, 0, { due, waiter });
+    this.#timers.splice(this.#countDueBy(due), 0, { due, waiter });
   }
 
   skipToNextTimer(): void {
@@ -22,11 +22,20 @@ export class Clock<Waiter> {
   }
 
   takeDue(): Waiter[] {
-    const firstLater = this.#timers.findIndex(({ due }) => due > this.#now);
-    return this.#timers.splice(0, firstLater < 0 ? Infinity : firstLater).map(({ waiter }) => waiter);
+    return this.#timers.splice(0, this.#countDueBy(this.#now)).map(({ waiter }) => waiter);
   }
 
   keepOnly(isWanted: (waiter: Waiter) => boolean): void {
     this.#timers = this.#timers.filter(({ waiter }) => isWanted(waiter));
+  }
+
+  #countDueBy(time: number): number {
+    let [low, high] = [0, this.#timers.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.#timers[middle]!.due <= time) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 }

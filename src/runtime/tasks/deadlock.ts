@@ -1,7 +1,9 @@
 import type { Run } from "./run.js";
 import type { Task } from "./task.js";
 
-export interface Deadlock {
+export const DEADLOCK = "deadlock: every task is blocked";
+
+interface Deadlock {
   readonly error: Error;
   readonly runs: ReadonlySet<Run>;
 }
@@ -11,8 +13,12 @@ export function findDeadlock(tasks: readonly Task[]): Deadlock | undefined {
   const blocked = tasks.filter(({ sleeps }) => sleeps.size > 0);
   if (blocked.length === 0 || tasks.some((task) => !task.isWaiting && task.run.expects(task)))
     return undefined;
-  const error = new Error(["deadlock: every task is blocked", ...blocked.flatMap(describeWaits)].join("\n"));
-  return { error, runs: new Set(blocked.map(({ run }) => run)) };
+  return { error: stuckError(DEADLOCK, blocked), runs: new Set(blocked.map(({ run }) => run)) };
+}
+
+/** An error that says who waits for what. */
+export function stuckError(headline: string, tasks: readonly Task[]): Error {
+  return new Error([headline, ...tasks.flatMap(describeWaits)].join("\n"));
 }
 
 function describeWaits(task: Task): string[] {
@@ -22,8 +28,9 @@ function describeWaits(task: Task): string[] {
     task.isPinned && `is pinned to CPU ${task.cpu.id}`,
   ];
   const suffix = holdings.map((holding) => (holding ? `, and ${holding}` : "")).join("");
-  return [...task.sleeps].map(
-    ({ reason, site }) =>
-      `  ${task.context.name} waits for ${reason}${site ? ` (${site.toString()})` : ""}${suffix}`,
+  const waits = [...task.sleeps].map(({ reason, site }) =>
+    site ? `${reason} (${site.toString()})` : reason,
   );
+  if (waits.length === 0) waits.push("a promise from outside the runtime");
+  return waits.map((wait) => `  ${task.context.name} waits for ${wait}${suffix}`);
 }

@@ -5,7 +5,7 @@ import { reclaim } from "../mapping/release.js";
 import { recordLeaks } from "../report/leaks.js";
 import { report, throwAt } from "../report/report.js";
 import type { HighmemViolation } from "../report/violation.js";
-import { type Context, contexts } from "./task.js";
+import { type Context, DISABLEABLE, contexts } from "./task.js";
 
 /** Runs a handler on top of the calling task. It shares that task's slots, and must pop all that it pushes. */
 export function interrupt(call: Call, name: string, handler: (context: Context) => unknown): void {
@@ -24,7 +24,7 @@ export function interrupt(call: Call, name: string, handler: (context: Context) 
         .slice(violationsBefore)
         .some(({ rule }) => rule === "no-sleep-in-atomic");
       const { run } = task;
-      result.catch((error: unknown) => run.fail(error));
+      result.catch((error: unknown) => run.failUnheard(context, error));
       if (isPending(result)) {
         held().forEach(reclaim);
         if (!slept) reportAwait(call);
@@ -32,6 +32,10 @@ export function interrupt(call: Call, name: string, handler: (context: Context) 
     }
   } finally {
     leak = recordLeaks(held(), context.name);
+    for (const what of DISABLEABLE) {
+      if (task.disabled[what] === disabledBefore[what]) continue;
+      call.kernel.warnings.add(`${context.name} did not balance ${what}_disable() and ${what}_enable()`);
+    }
     Object.assign(task.disabled, disabledBefore);
     task.interruptDepth--;
     context.isActive = false;

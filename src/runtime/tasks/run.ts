@@ -1,11 +1,15 @@
 import { isPromise } from "node:util/types";
+import { checkFunction } from "../arguments.js";
 import type { Kernel } from "../kernel.js";
 import { reclaim } from "../mapping/release.js";
 import { recordLeaks } from "../report/leaks.js";
 import { record } from "../report/report.js";
+import { unbury } from "../report/suppressed.js";
 import { HighmemViolation } from "../report/violation.js";
 import type { Cpu } from "./cpus.js";
-import { Task, contexts } from "./task.js";
+import { DEADLOCK, stuckError } from "./deadlock.js";
+import { whenNodeRunsDry } from "./run-dry.js";
+import { type Context, Task, contexts } from "./task.js";
 
 /** Once a task has died, the rest get this many turns to finish: they may be polling for it. */
 const TURNS_AFTER_A_DEATH = 10_000;
@@ -31,6 +35,7 @@ export class Run {
   #turnsSinceDeath = 0;
   #isOver = false;
   #onOver: (() => void) | undefined;
+  #stopWatchingNode: (() => void) | undefined;
 
   /** An endless run holds the code outside any `machine.run`. */
   constructor(
@@ -49,11 +54,10 @@ export class Run {
 
   /** Runs `fn` as a new task, and settles once the run is over. */
   async execute<T>(fn: () => T | PromiseLike<T>): Promise<T> {
+    checkFunction("run", "fn", fn);
     const caller = contexts.getStore()?.task;
     if (caller?.run.kernel === this.kernel) this.#keepWaiting(caller);
-    this.#main = this.#createTask('task "main"', this.kernel.scheduler.cpus.online[0]!);
-    this.#tasks.add(this.#main);
-    this.#start(this.#main, fn);
+    this.#begin(this.#createTask('task "main"', this.kernel.scheduler.cpus.online[0]!), fn);
     await this.untilOver();
     const { errors } = this;
     if (errors.length > 0) throw errors[0];
@@ -63,10 +67,8 @@ export class Run {
   /** Runs `fn` in a task of another run, whose addresses therefore stay valid. */
   borrow(task: Task, fn: () => unknown): void {
     this.#lender = task.run;
-    this.#main = task;
     task.run = this;
-    this.#tasks.add(task);
-    this.#start(task, fn);
+    this.#begin(task, fn);
   }
 
   async untilOver(): Promise<void> {
@@ -95,9 +97,24 @@ export class Run {
     return task !== this.#eventLoopTask || (this.lifetime === "endless" && this.#tasks.size > 0);
   }
 
-  fail(error: unknown, task?: Task): void {
+  /** Adds a failure: last, or just before the error `buriedBy`, which it is older than. */
+  fail(error: unknown, task?: Task, buriedBy?: unknown): void {
     const known = this.#failures.some((failure) => failure.error === error && this.#isOpen(failure));
-    if (!known && this.lifetime === "bounded") this.#failures.push({ error, task });
+    if (known || this.lifetime === "endless") return;
+    const later = buriedBy ? this.#failures.findIndex((failure) => failure.error === buriedBy) : -1;
+    this.#failures.splice(later < 0 ? this.#failures.length : later, 0, { error, task });
+  }
+
+  /** Takes an error that no caller can catch. Outside a run there is nothing to reject, so it is printed. */
+  failUnheard(context: Context, error: unknown): void {
+    if (this.lifetime === "bounded") return this.fail(error);
+    const reason = error instanceof HighmemViolation ? error.message : String(error);
+    process.emitWarning(`${context.name} failed: ${reason}`, "HighmemWarning");
+  }
+
+  /** Aborts a run that will not end, and says what each of its tasks waits for. */
+  giveUp(headline: string): void {
+    if (!this.#isOver) this.abort(stuckError(headline, [...this.#tasks]));
   }
 
   onTurn(): void {
@@ -140,10 +157,20 @@ export class Run {
     return task;
   }
 
+  #begin(main: Task, fn: () => unknown): void {
+    this.#main = main;
+    this.#tasks.add(main);
+    this.#stopWatchingNode = whenNodeRunsDry(() => this.giveUp(DEADLOCK));
+    this.#start(main, fn);
+  }
+
   #start(task: Task, fn: () => unknown): void {
     if (!this.#tasks.has(task)) return;
     const fulfil = (value: unknown): void => this.#end(task, { status: "fulfilled", value });
-    const reject = (reason: unknown): void => this.#end(task, { status: "rejected", reason });
+    const reject = (thrown: unknown): void => {
+      const { original, violation } = unbury(thrown);
+      this.#end(task, { status: "rejected", reason: original }, violation);
+    };
     let result: unknown;
     try {
       result = contexts.run(task.context, () => adoptThenable(fn()));
@@ -154,11 +181,11 @@ export class Run {
     else fulfil(result);
   }
 
-  #end(task: Task, outcome: PromiseSettledResult<unknown>): void {
+  #end(task: Task, outcome: PromiseSettledResult<unknown>, buriedBy?: unknown): void {
     if (!this.#tasks.has(task)) return;
     const stray = task.takeStray();
     const strayed = stray && record(stray, task.context, stray.mapping?.mappedAt);
-    if (outcome.status === "rejected") this.fail(outcome.reason, task);
+    if (outcome.status === "rejected") this.fail(outcome.reason, task, buriedBy);
     const leak = recordLeaks(
       task.locals.filter(({ run }) => run === this),
       task.context.name,
@@ -168,7 +195,7 @@ export class Run {
       violation && outcome.status === "fulfilled" ? { status: "rejected", reason: violation } : outcome;
     this.#retire(task, verdict);
     if (this.lifetime === "endless") {
-      if (verdict.status === "rejected" && !task.isJoined) warnOfDeath(task, verdict.reason);
+      if (verdict.status === "rejected" && !task.isJoined) this.failUnheard(task.context, verdict.reason);
     } else if (this.#tasks.size === 0) this.#finish();
     else if (outcome.status === "rejected" && this.violations.includes(outcome.reason as HighmemViolation)) {
       this.abort(outcome.reason);
@@ -198,6 +225,7 @@ export class Run {
     this.#waiter = undefined;
     this.kernel.scheduler.watch();
     this.#isOver = true;
+    this.#stopWatchingNode?.();
     this.#onOver?.();
   }
 }
@@ -205,10 +233,4 @@ export class Run {
 function adoptThenable(value: unknown): unknown {
   const isThenable = typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
   return isThenable ? Promise.resolve(value) : value;
-}
-
-/** Outside a run there is nothing to reject, and a task's death must not pass in silence. */
-function warnOfDeath(task: Task, error: unknown): void {
-  const reason = error instanceof HighmemViolation ? error.message : String(error);
-  process.emitWarning(`${task.context.name} failed: ${reason}`, "HighmemWarning");
 }

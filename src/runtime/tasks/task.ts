@@ -25,7 +25,8 @@ export interface Sleep {
   readonly cancel: (error: unknown) => void;
 }
 
-export type Disableable = "preempt" | "pagefault" | "migrate";
+export const DISABLEABLE = ["preempt", "pagefault", "migrate"] as const;
+export type Disableable = (typeof DISABLEABLE)[number];
 
 export class Task {
   readonly context: Context;

@@ -38,6 +38,15 @@ test("fails before its unmap", () => {
   kunmap_local(address);
 });
 
+test("fails under `using`, before an inner unmap", () => {
+  using outer = kmap_local_page(newPage());
+  const inner = kmap_local_page(newPage());
+  expect(outer.readU8(0), "own failure").toBe(1);
+  kunmap_local(inner);
+});
+
+test("leaves a task that never ends", { timeout: 500 }, () => void kthread_run(() => new Promise(() => {})));
+
 test("swallows a violation and then fails", () => {
   expect(() => kunmap(newPage())).toThrow();
   throw new Error("own failure");

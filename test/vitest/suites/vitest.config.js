@@ -11,6 +11,7 @@ export default defineConfig({
     maxWorkers: 1,
     projects: [
       project("door", { include: ["door.suite.ts"] }),
+      project("shared", { include: ["first.suite.ts", "second.suite.ts"], isolate: false }),
       project("setup", { include: ["plain.suite.ts", "door.suite.ts"], setupFiles: [setupFile] }),
     ],
   },
