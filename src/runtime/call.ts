@@ -1,6 +1,6 @@
 import { Kernel } from "./kernel.js";
 import { type Entry, type Site, siteBelow } from "./report/site.js";
-import { reportStray } from "./report/sleeping.js";
+import { reportStray } from "./report/stray.js";
 import { Run } from "./tasks/run.js";
 import { type Context, type Task, contexts } from "./tasks/task.js";
 
@@ -23,6 +23,11 @@ export class Call {
 
   get name(): string {
     return this.alias ?? this.entry.name;
+  }
+
+  /** Whether the user's source does not spell it out: the unmap of a `using`, or an injected interrupt's map. */
+  get isImplicit(): boolean {
+    return this.alias !== undefined;
   }
 
   /** The caller's source position. Read it first while `entry` is on the stack, so before any `await`. */

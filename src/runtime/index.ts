@@ -1,8 +1,8 @@
 export { type ExploreOptions, ScheduleFailure, explore } from "./explore.js";
-export type { Layout, Region } from "./layout.js";
+export type { Layout } from "./layout.js";
 export { type Machine, createMachine } from "./machine.js";
 export type { MachineOptions } from "./options.js";
-export type { Preset, Split } from "./presets.js";
+export type { Preset } from "./presets.js";
 export type { SourcePosition } from "./report/site.js";
 export { HighmemViolation, type ViolationRule } from "./report/violation.js";
 export type { Stats } from "./stats.js";
@@ -27,36 +27,18 @@ export {
   __GFP_MOVABLE,
   __GFP_ZERO,
 } from "./memory/gfp.js";
-export {
-  PageHighMem,
-  alloc_page,
-  folio_alloc,
-  folio_get,
-  folio_nr_pages,
-  folio_page,
-  folio_put,
-  folio_ref_count,
-  folio_size,
-  folio_test_highmem,
-  get_page,
-  nr_free_highpages,
-  offset_in_page,
-  page_folio,
-  page_to_pfn,
-  pfn_to_page,
-  put_page,
-  totalhigh_pages,
-} from "./calls/pages.js";
 
 // These modules hold public functions only; test/runtime/exports.test.ts pins the list.
 export * from "./calls/bytes.js";
 export * from "./calls/clear-user.js";
 export * from "./calls/folio-copy.js";
+export * from "./calls/folio-tail.js";
 export * from "./calls/folio-zero.js";
 export * from "./calls/kmap-local.js";
 export * from "./calls/kmap.js";
 export * from "./calls/page-address.js";
 export * from "./calls/page-helpers.js";
+export * from "./calls/pages.js";
 export * from "./calls/task-state.js";
 export * from "./calls/tasks.js";
 export * from "./calls/user-copy.js";

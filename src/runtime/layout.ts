@@ -1,6 +1,7 @@
+import { formatBytes } from "./format.js";
 import type { Config } from "./options.js";
 import { type HighmemRegions, PAGE_OFFSETS } from "./presets.js";
-import { MIB, PAGE_SIZE, formatBytes, pagesToBytes } from "./units.js";
+import { MIB, PAGE_SIZE, pagesToBytes } from "./units.js";
 
 /** A range of virtual addresses. `end` is the first address past it. */
 export interface Region {

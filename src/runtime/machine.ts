@@ -1,4 +1,5 @@
 import { isPromise } from "node:util/types";
+import { formatBytes } from "./format.js";
 import { Kernel } from "./kernel.js";
 import type { Layout } from "./layout.js";
 import type { MachineOptions } from "./options.js";
@@ -6,7 +7,7 @@ import { describeMachine } from "./report/describe.js";
 import type { HighmemViolation } from "./report/violation.js";
 import type { Stats } from "./stats.js";
 import { Run } from "./tasks/run.js";
-import { GIB, formatBytes } from "./units.js";
+import { GIB } from "./units.js";
 
 const ADVISED_32_BIT_RAM = 8 * GIB;
 const printedWarnings = new Set<string>();

@@ -1,6 +1,7 @@
 import { checkChoice, checkInteger, checkObject, checkSeed } from "./arguments.js";
+import { formatBytes } from "./format.js";
 import { ARCHITECTURES, type Architecture, PAGE_OFFSETS, type Preset, type Split } from "./presets.js";
-import { MIB, PAGE_SIZE, formatBytes } from "./units.js";
+import { MIB, PAGE_SIZE } from "./units.js";
 
 /** What {@link createMachine} builds. */
 export interface MachineOptions {

@@ -1,12 +1,10 @@
-import { clearTimeout, setTimeout } from "node:timers";
 import type { RunnerTestCase } from "vitest";
 import { currentContext } from "../runtime/call.js";
 import type { Kernel } from "../runtime/kernel.js";
 import { unbury } from "../runtime/report/suppressed.js";
+import { realTime } from "../runtime/tasks/real-time.js";
 import { Run } from "../runtime/tasks/run.js";
 
-// Taken at load, out of the reach of fake timers.
-const realTimers = { setTimeout, clearTimeout };
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
@@ -35,7 +33,7 @@ export async function runTestOn(
   // `run.errors` is read below. An aborted run ends before the attempt does.
   await run.execute(attemptThenStop).catch(() => undefined);
   await attempt;
-  realTimers.clearTimeout(deadline);
+  realTime.clearTimeout(deadline);
 
   const buried = takeBuriedErrors(test, errorsBefore);
   const shown = new Set([...(test.result?.errors?.slice(errorsBefore) ?? []), ...buried].map(messageOf));
@@ -51,7 +49,7 @@ export async function runTestOn(
 /** vitest's own timeout has stopped by now, and its hook timeout would neither name the tasks nor stop them. */
 function limitRemainingTasks(run: Run, ms: number): NodeJS.Timeout | undefined {
   if (ms <= 0 || ms > LONGEST_TIMER_MS) return undefined;
-  return realTimers.setTimeout(() => run.giveUp(`tasks are still running ${ms} ms after the test's end`), ms);
+  return realTime.setTimeout(() => run.giveUp(`tasks are still running ${ms} ms after the test's end`), ms);
 }
 
 /** vitest shows a `SuppressedError` as an empty message, so those are replaced by the error inside. */

@@ -78,6 +78,15 @@ describe("a report", () => {
     },
   );
 
+  test("of an unmap by `using` has a stack that starts at the declaration", async () => {
+    const violation = await violationOf(() => {
+      using address = kmap_local_page(highPage());
+      kunmap_local(address);
+    });
+    expect(sourceLine(violation.faultAt)).toContain("using address");
+    expect(violation.stack?.split("\n    at ")[1]).toContain(`reports.test.ts:${violation.faultAt?.line}:`);
+  });
+
   test("of a leak names the unmap that fits the map", async () => {
     expect((await violationOf(() => kmap_high(highPage()))).message).toContain("call kunmap_high()");
   });

@@ -7,8 +7,8 @@ import { checkAddress } from "../mapping/validity.js";
 import { checkPage, checkUserPlace } from "../memory/check-page.js";
 import { GFP_HIGHUSER_MOVABLE } from "../memory/gfp.js";
 import type { Folio, Page } from "../memory/page.js";
+import { allocate } from "../memory/references.js";
 import { PAGE_SIZE } from "../units.js";
-import { allocate } from "./pages.js";
 
 function clearMapped(call: Call, addr: Address, vaddr: number | bigint, page: Page, npages: number): void {
   checkAddress(call, addr);

@@ -3,19 +3,19 @@ import { type Call, enter, enterQuietly } from "../call.js";
 import { Address } from "../mapping/address.js";
 import { mapLocal } from "../mapping/map-local.js";
 import { unmapAddress } from "../mapping/unmap.js";
-import { checkFolio, checkPage } from "../memory/check-page.js";
+import { checkFolio, checkPage, pageOfFrame } from "../memory/check-page.js";
 import type { Allocation, Folio, Page } from "../memory/page.js";
+import { checkAllocated, dropReference } from "../memory/references.js";
 import { noteDeprecated } from "../report/report.js";
 import { callerSite } from "../report/site.js";
 import { PAGE_SIZE } from "../units.js";
-import { checkAllocated, dropReference, pageOfFrame } from "./pages.js";
 
 /** The protection of a mapping that can be read and written. */
 export const PAGE_KERNEL = "read-write";
 /** The protection of a mapping that can only be read. */
 export const PAGE_KERNEL_RO = "read-only";
 /** What the `_prot` calls take. */
-export type Protection = typeof PAGE_KERNEL | typeof PAGE_KERNEL_RO;
+type Protection = typeof PAGE_KERNEL | typeof PAGE_KERNEL_RO;
 
 function mapWithProtection(call: Call, kind: "local" | "atomic", page: Page, prot: Protection): Address {
   checkPage(call, page);

@@ -1,4 +1,5 @@
 import { type Call, enter } from "../call.js";
+import { hex } from "../format.js";
 import { contains } from "../layout.js";
 import { Address } from "../mapping/address.js";
 import { Mapping } from "../mapping/mapping.js";
@@ -6,7 +7,7 @@ import { checkAddress, validityFault } from "../mapping/validity.js";
 import { checkPage } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
 import { report } from "../report/report.js";
-import { BIG_PAGE_SIZE, PAGE_SIZE, hex } from "../units.js";
+import { BIG_PAGE_SIZE, PAGE_SIZE } from "../units.js";
 
 function directAddressOf(call: Call, { allocation, pfn }: Page): Address {
   const mapping = new Mapping(

@@ -1,48 +1,10 @@
 import { checkInteger, checkPosition } from "../arguments.js";
-import { type Call, enter } from "../call.js";
+import { enter } from "../call.js";
 import { Address } from "../mapping/address.js";
-import { checkFolio, checkIsFolio, checkIsPage, checkPage } from "../memory/check-page.js";
-import { checkGfp, maySleep } from "../memory/gfp.js";
-import type { Allocation, Folio, Page } from "../memory/page.js";
-import { MAX_PAGE_ORDER } from "../memory/zone.js";
-import { report } from "../report/report.js";
-import { checkMaySleep } from "../report/sleeping.js";
-import { BIG_PAGE_SIZE, PAGE_SIZE, hex } from "../units.js";
-
-export function allocate(call: Call, gfp: number, order: number): Allocation | null {
-  checkGfp(call.name, gfp);
-  checkInteger(call.name, "order", order, 0, MAX_PAGE_ORDER);
-  if (maySleep(gfp)) checkMaySleep(call);
-  return call.kernel.memory.allocate(gfp, order);
-}
-
-export function checkAllocated(call: Call, allocation: Allocation): void {
-  if (allocation.references === 0)
-    throw new Error(`${call.name}: frame ${hex(allocation.pfn)} is not allocated`);
-}
-
-function addReference(call: Call, allocation: Allocation): void {
-  checkAllocated(call, allocation);
-  allocation.references++;
-}
-
-export function dropReference(call: Call, allocation: Allocation): void {
-  checkAllocated(call, allocation);
-  if (--allocation.references > 0) return;
-  const { memory, globals, scheduler } = call.kernel;
-  memory.free(allocation);
-  if (allocation.liveMappings === 0) return;
-  const live = [...globals.live, ...[...scheduler.tasks].flatMap(({ locals }) => locals)];
-  const mappings = live.filter(({ pages }) => pages.some((page) => page.allocation === allocation));
-  for (const mapping of mappings) mapping.isExcused = true;
-  const mapping = mappings.at(-1)!;
-  report(call, {
-    rule: "require-unmap",
-    summary: `${call.name}() frees frame ${hex(allocation.pfn)} while ${mapping.context.name} has it mapped at ${mapping.label}`,
-    help: `call ${mapping.unmapFunction}() before the last reference is dropped`,
-    mapping,
-  });
-}
+import { checkFolio, checkIsFolio, checkIsPage, checkPage, pageOfFrame } from "../memory/check-page.js";
+import type { Folio, Page } from "../memory/page.js";
+import { addReference, allocate, dropReference } from "../memory/references.js";
+import { BIG_PAGE_SIZE, PAGE_SIZE } from "../units.js";
 
 /** Allocates a page with one reference. Null when out of memory. */
 export function alloc_page(gfp: number): Page | null {
@@ -129,12 +91,6 @@ export function folio_test_highmem(folio: Folio): boolean {
 export function page_to_pfn(page: Page): number {
   checkIsPage("page_to_pfn", page);
   return page.pfn;
-}
-
-export function pageOfFrame(call: Call, pfn: number): Page {
-  const { memory } = call.kernel;
-  checkInteger(call.name, "pfn", pfn, 0, memory.totalPages - 1);
-  return memory.pageAt(pfn);
 }
 
 /** The page of a frame, allocated or not. Takes no reference. */

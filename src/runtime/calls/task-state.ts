@@ -47,7 +47,7 @@ export function smp_processor_id(): number {
 }
 
 /** The nesting counts of a task. */
-export interface TaskCounts {
+interface TaskCounts {
   readonly preempt: number;
   readonly pagefault: number;
   readonly migrate: number;

@@ -1,11 +1,12 @@
 import { isUint8Array } from "node:util/types";
 import { wrongType } from "../arguments.js";
 import type { Call } from "../call.js";
+import { hex } from "../format.js";
 import { checkUsable } from "../memory/check-page.js";
 import { report } from "../report/report.js";
-import { reportStray } from "../report/sleeping.js";
+import { reportStray } from "../report/stray.js";
 import type { Fault } from "../report/violation.js";
-import { PAGE_SIZE, forEachPiece, hex, pagesToBytes } from "../units.js";
+import { PAGE_SIZE, forEachPiece, pagesToBytes } from "../units.js";
 import { Address } from "./address.js";
 import type { Mapping } from "./mapping.js";
 import { translate } from "./translate.js";

@@ -1,9 +1,9 @@
 import { isUint8Array } from "node:util/types";
 import { checkFits, checkInteger, wrongType } from "../arguments.js";
 import { enterQuietly } from "../call.js";
+import { hex } from "../format.js";
 import type { Entry } from "../report/site.js";
 import { unmapThenCheckContext } from "../report/sleeping.js";
-import { hex } from "../units.js";
 import { type Pieces, copy, gather, reach } from "./access.js";
 import type { Mapping } from "./mapping.js";
 import { unmapAddress } from "./unmap.js";

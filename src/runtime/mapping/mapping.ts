@@ -1,11 +1,12 @@
 import { executionAsyncId } from "node:async_hooks";
 import type { Call } from "../call.js";
+import { hex } from "../format.js";
 import type { Page } from "../memory/page.js";
 import type { Site } from "../report/site.js";
 import type { ViolationRule } from "../report/violation.js";
 import type { Run } from "../tasks/run.js";
 import type { Context } from "../tasks/task.js";
-import { PAGE_SIZE, hex } from "../units.js";
+import { PAGE_SIZE } from "../units.js";
 
 /** `direct` is what `page_address` gives for lowmem: it covers the folio, and nobody unmaps it. */
 export type MappingKind = "local" | "atomic" | "kmap" | "vmap" | "direct";

@@ -1,10 +1,11 @@
 import type { Call } from "../call.js";
+import { hex } from "../format.js";
 import { checkSameMachine } from "../memory/check-page.js";
 import { Folio, Page } from "../memory/page.js";
 import { report } from "../report/report.js";
-import { reportStray } from "../report/sleeping.js";
+import { reportStray } from "../report/stray.js";
 import type { Fault } from "../report/violation.js";
-import { PAGE_SIZE, hex } from "../units.js";
+import { PAGE_SIZE } from "../units.js";
 import type { Address } from "./address.js";
 import type { Mapping, MappingKind } from "./mapping.js";
 import { reclaim, release } from "./release.js";

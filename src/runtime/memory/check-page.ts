@@ -1,6 +1,6 @@
 import { checkInteger, checkPosition, wrongType } from "../arguments.js";
 import type { Call } from "../call.js";
-import { hex } from "../units.js";
+import { hex } from "../format.js";
 import { type Allocation, Folio, Page } from "./page.js";
 
 export function checkIsPage(caller: string, page: unknown, parameter = "page"): asserts page is Page {
@@ -47,4 +47,11 @@ export function checkRange(call: Call, offset: number, len: number, offsetParame
 export function checkUserPlace(call: Call, vaddr: unknown, vma: unknown = null): void {
   checkPosition(call.name, "vaddr", vaddr);
   if (typeof vma !== "object") throw wrongType(call.name, "vma", "an object or null", vma);
+}
+
+/** Accepts a frame number of the current machine, and gives its page. */
+export function pageOfFrame(call: Call, pfn: number): Page {
+  const { memory } = call.kernel;
+  checkInteger(call.name, "pfn", pfn, 0, memory.totalPages - 1);
+  return memory.pageAt(pfn);
 }

@@ -1,5 +1,5 @@
 import { checkInteger } from "../arguments.js";
-import { hex } from "../units.js";
+import { hex } from "../format.js";
 
 const ZONE_DMA = 0x1;
 const ZONE_DMA32 = 0x4;

@@ -1,7 +1,7 @@
+import { formatBytes } from "../format.js";
 import type { Kernel } from "../kernel.js";
 import type { Region } from "../layout.js";
 import type { Task } from "../tasks/task.js";
-import { formatBytes } from "../units.js";
 
 export function describeMachine(kernel: Kernel): string {
   const { config, memory, scheduler, globals, warnings } = kernel;

@@ -35,7 +35,7 @@ export function report(call: Call, fault: Fault, recover?: () => void): void {
 export function throwAt(call: Call, violation: HighmemViolation): never {
   // The throw skips unmaps that the author did write, which is no second mistake.
   for (const mapping of call.task.mappings()) mapping.isExcused = true;
-  Error.captureStackTrace(violation, call.entry);
+  if (!call.isImplicit) Error.captureStackTrace(violation, call.entry);
   throw violation;
 }
 

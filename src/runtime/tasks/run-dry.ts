@@ -1,7 +1,5 @@
-import { setImmediate } from "node:timers";
+import { realTime } from "./real-time.js";
 
-// Taken at load, out of the reach of fake timers.
-const afterTimersAndIo = setImmediate;
 const listeners = new Set<() => void>();
 
 /**
@@ -23,5 +21,5 @@ function callNewest(): void {
   const listener = [...listeners].at(-1)!;
   remove(listener);
   listener();
-  afterTimersAndIo(() => undefined); // Node then asks again before it exits.
+  realTime.setImmediate(() => undefined); // Node then asks again before it exits.
 }

@@ -1,18 +1,14 @@
-import { setImmediate } from "node:timers";
 import type { LocalSlots } from "../mapping/local-slots.js";
 import type { Config } from "../options.js";
 import type { Site } from "../report/site.js";
-import { strayFault } from "../report/sleeping.js";
+import { strayFault } from "../report/stray.js";
 import type { Stats } from "../stats.js";
 import { Clock } from "./clock.js";
 import { type Cpu, Cpus } from "./cpus.js";
 import { findDeadlock } from "./deadlock.js";
 import { Random } from "./random.js";
+import { realTime } from "./real-time.js";
 import type { Sleep, Task } from "./task.js";
-
-// Taken at load, out of the reach of fake timers.
-const nextTick = process.nextTick.bind(process);
-const afterTimersAndIo = setImmediate;
 
 /** A yield takes time, or a task that polls with `schedule()` would keep every timer from expiring. */
 const YIELD_MICROSECONDS = 100;
@@ -110,7 +106,7 @@ export class Scheduler {
   watch(): void {
     if (this.#isWatching) return;
     this.#isWatching = true;
-    void Promise.resolve().then(() => nextTick(() => this.#onDrained()));
+    void Promise.resolve().then(() => realTime.nextTick(() => this.#onDrained()));
   }
 
   #suspend(
@@ -172,7 +168,7 @@ export class Scheduler {
 
   #pause(): void {
     this.#isPaused = true;
-    afterTimersAndIo(() => {
+    realTime.setImmediate(() => {
       this.#isPaused = false;
       this.watch();
     });
