@@ -6,7 +6,7 @@ import { isAtomic } from "../effects/scheduling.js";
 import { callUnseen, unmapsDirectly } from "../effects/unseen.js";
 import { LIMITS } from "../limits.js";
 import { isBystander } from "../paths/frame.js";
-import { CHEAP } from "../paths/pass.js";
+import { CHEAP, isPrecise } from "../paths/pass.js";
 import type { Mapping } from "../paths/state.js";
 import { possibleBases } from "../values/operators.js";
 import { affectsCaller } from "./affects.js";
@@ -23,7 +23,9 @@ export function allowanceFor(invocation: Invocation, target: FunctionRef, given:
     .flatMap(possibleBases)
     .some((base) => isStacked(state.mappingAt(base)?.kind ?? "vmap"));
   if (getsAddress || isAtomic(frame, state)) return frame.entry.allowance - direct;
-  return given.length > 0 ? frame.entry.allowance - indirect : -1;
+  // A predicate may repeat a test that the caller has made.
+  const mayDecide = invocation.call.isCondition && isPrecise(frame.entry);
+  return given.length > 0 || mayDecide ? frame.entry.allowance - indirect : -1;
 }
 
 /** With nothing mapped, a large C function that leaves nothing mapped is not worth exploring for each caller. */
