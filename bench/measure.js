@@ -27,12 +27,17 @@ export function kmapLint(cwd, expect, ...args) {
 /** Node cannot tell a child's peak memory, so GNU time does. */
 const TIME = process.platform === "darwin" ? "gtime" : "time";
 
+/** NODE_EXTRA_CA_CERTS alone doubles the time of `node -e 0`, and a locale may slow grep down. */
+const ENV = {
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("NODE_"))),
+  LC_ALL: "C",
+};
+
 export function runOnce({ argv, cwd, expect = "", statuses = [0] }) {
   const started = performance.now();
   const { error, status, stdout, stderr } = spawnSync(TIME, ["--format", "\n%U %S %M", ...argv], {
     cwd,
-    // Variables such as NODE_EXTRA_CA_CERTS can double the time of `node -e 0`.
-    env: { PATH: process.env.PATH },
+    env: ENV,
     encoding: "utf8",
     maxBuffer: Infinity,
   });

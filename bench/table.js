@@ -22,7 +22,8 @@ export function formatRow(name, { work, peer, ours, theirs, target }) {
     cost(ours),
     peer,
     cost(theirs),
-    ...["seconds", "cpuSeconds"].map((key) => `${figure(ratioOf(key))}×`),
+    `${figure(ratioOf("seconds"))}×`,
+    theirs.cpuSeconds === undefined ? "" : `${figure(ratioOf("cpuSeconds"))}×`,
     limits.map(([, limit, unit]) => limit + unit).join(", "),
     limits.map(([reached, limit]) => (reached <= limit ? "yes" : "no")).join(", "),
   ]);

@@ -51,7 +51,10 @@ function besideCoccinelle(options) {
 function startUp(work, cwd, file, runs) {
   const commands = [kmapLint(cwd, "1 file", file), node(cwd, "-e", "0")];
   const [ours, theirs] = sideBySide(commands, runs * START_UP_REPEATS);
-  return [{ work, peer: "`node -e 0`", ours, theirs, target: { ratio: 5 } }];
+  // GNU time counts CPU time in steps of 10 ms, which is too coarse here.
+  return [
+    { work, peer: "`node -e 0`", ours, theirs: { ...theirs, cpuSeconds: undefined }, target: { ratio: 5 } },
+  ];
 }
 
 export const C_ROWS = {
