@@ -48,6 +48,8 @@ function larger(a: Draw, b: Draw): Draw {
 export class Wrappers {
   private readonly wrappers = new Map<Definition, Wrapper>();
   private readonly draws = new Map<Definition, Draw>();
+  /** Those that keep a mapping, or rest on one that does. */
+  private readonly keepers = new Set<Definition>();
   /** Those whose users in other files have not been looked for. */
   private readonly waiting = new Set<Definition>();
 
@@ -104,18 +106,24 @@ export class Wrappers {
     return draw.near > before.near || draw.far > before.far;
   }
 
+  private wrappersCalledBy({ names, unit }: Definition): Definition[] {
+    return [...names.keys()]
+      .flatMap((name) => this.program.linker.resolveReaching(name, unit) ?? [])
+      .filter((callee) => this.wrappers.has(callee));
+  }
+
   private sealIfLarge(definition: Definition): boolean {
+    const callsKeeper = this.wrappersCalledBy(definition).some((callee) => this.keepers.has(callee));
+    if (!callsKeeper && this.wrappers.get(definition)?.how !== "keeps") return false;
+    this.keepers.add(definition);
+
     const below = new Set([definition]);
-    let [blocks, keeps] = [0, false];
+    let blocks = 0;
     for (const wrapper of below) {
       blocks += this.wrappers.get(wrapper)?.blocks ?? 0;
-      keeps ||= this.wrappers.get(wrapper)?.how === "keeps";
-      for (const name of wrapper.names.keys()) {
-        const callee = this.program.linker.resolveReaching(name, wrapper.unit);
-        if (callee && this.wrappers.has(callee)) below.add(callee);
-      }
+      for (const callee of this.wrappersCalledBy(wrapper)) below.add(callee);
     }
-    if (!keeps || blocks <= LARGEST_KEEPER) return false;
+    if (blocks <= LARGEST_KEEPER) return false;
     this.program.seal(definition);
     this.draws.delete(definition);
     return true;
