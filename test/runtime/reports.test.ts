@@ -11,11 +11,12 @@ import {
   kunmap,
   kunmap_local,
   memcpy,
+  memset,
   vmap,
   vunmap,
 } from "eslint-plugin-kmap/runtime";
 import { describe, expect, test } from "vitest";
-import { highPage, highPages, on, pageOf, realTimer, sourceLine } from "./support.js";
+import { MIB, highPage, highPages, on, pageOf, realTimer, sourceLine } from "./support.js";
 
 async function violationOf(fn: () => unknown): Promise<HighmemViolation> {
   const error = await on({}, fn).catch((thrown: unknown) => thrown);
@@ -158,6 +159,15 @@ describe("a collecting machine reads what hardware would", () => {
       expect(outer.readU8(0)).toBe(0xa);
     }),
   );
+
+  test("after a runaway write, which takes no memory where nothing is mapped", () =>
+    on(COLLECT, () => {
+      using address = kmap_local_page(highPage());
+      const before = process.memoryUsage().arrayBuffers;
+      memset(address, 1, 256 * MIB);
+      expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(MIB);
+      expect([...address.read(4095, 2)]).toEqual([1, 0x6b]);
+    }));
 
   test("from another task", () =>
     on({ ...COLLECT, cpus: 1 }, async () => {

@@ -9,6 +9,7 @@ import {
   copy_highpage,
   createMachine,
   folio_alloc,
+  folio_release_kmap,
   folio_zero_range,
   folio_zero_tail,
   kmap,
@@ -34,6 +35,7 @@ import {
   raise_irq,
   schedule,
   schedule_work,
+  unmap_and_put_page,
 } from "eslint-plugin-kmap/runtime";
 import { describe, expect, test } from "vitest";
 import { PRESETS, highPage, lowPage, realTimer, rulesBrokenBy } from "./support.js";
@@ -154,6 +156,16 @@ const MISTAKES: Mistake[] = [
     "kunmap_local of a folio",
     "no-mismatched-unmap",
     (a) => kmap_local_page(a) && kunmap_local(page_folio(a) as never),
+  ],
+  [
+    "an unmap that puts another page",
+    "no-mismatched-unmap",
+    (a, b) => unmap_and_put_page(b, kmap_local_page(a)),
+  ],
+  [
+    "an unmap that puts another folio",
+    "no-mismatched-unmap",
+    (a, b) => folio_release_kmap(page_folio(b), kmap_local_page(a)),
   ],
   ["kunmap_local before the page", "no-mismatched-unmap", (a) => kunmap_local(kmap_local_page(a).add(-1))],
   ["kunmap_local of a direct address", "no-mismatched-unmap", () => kunmap_local(page_address(lowPage())!)],

@@ -1,12 +1,13 @@
 import { checkChoice, checkInteger } from "../arguments.js";
 import { type Call, enter, enterQuietly } from "../call.js";
+import { hex } from "../format.js";
 import { Address } from "../mapping/address.js";
 import { mapLocal } from "../mapping/map-local.js";
 import { unmapAddress } from "../mapping/unmap.js";
 import { checkFolio, checkPage, pageOfFrame } from "../memory/check-page.js";
 import type { Allocation, Folio, Page } from "../memory/page.js";
 import { checkAllocated, dropReference } from "../memory/references.js";
-import { noteDeprecated } from "../report/report.js";
+import { noteDeprecated, report } from "../report/report.js";
 import { callerSite } from "../report/site.js";
 import { PAGE_SIZE } from "../units.js";
 
@@ -96,7 +97,22 @@ export function kunmap_atomic(addr: Address): void {
 
 function unmapAndPut(call: Call, allocation: Allocation, addr: Address): void {
   checkAllocated(call, allocation);
+  const { violations } = call.kernel;
+  const before = violations.length;
   unmapAddress(call, "local", addr);
+  // The kernel does not compare the two, and drops a reference that belongs to someone else.
+  if (
+    violations.length === before &&
+    addr instanceof Address &&
+    addr.mapping.page.allocation !== allocation
+  ) {
+    report(call, {
+      rule: "no-mismatched-unmap",
+      summary: `${call.name}() is given frame ${hex(allocation.pfn)} and an address of another folio`,
+      help: "pass the page or folio that was mapped",
+      mapping: addr.mapping,
+    });
+  }
   dropReference(call, allocation);
 }
 

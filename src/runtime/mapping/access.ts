@@ -20,8 +20,11 @@ export type Pieces = readonly Uint8Array[];
 
 type Verb = "reads" | "writes";
 
-/** What a read gives where hardware would fault. */
-const POISON = 0x6b;
+/** What stands in for memory where hardware would fault. Shared, as a runaway length can ask for gigabytes. */
+const NOWHERE: Readonly<Record<Verb, Uint8Array>> = {
+  reads: new Uint8Array(PAGE_SIZE).fill(0x6b),
+  writes: new Uint8Array(PAGE_SIZE),
+};
 
 /** Checks the argument only. Do this for every operand before any is reached, so bad input changes nothing. */
 export function checkBytes(
@@ -53,11 +56,7 @@ export function reach(call: Call, verb: Verb, bytes: Bytes, length: number, offs
   const pieces: Uint8Array[] = [];
   forEachPiece(start, length, (index, offsetInPage, size) => {
     const pfn = isSound ? mapping.pfnAt(index) : translate(kernel, mapping.base + pagesToBytes(index));
-    pieces.push(
-      pfn === undefined
-        ? new Uint8Array(size).fill(POISON)
-        : slice(kernel.memory.frame(pfn), offsetInPage, size),
-    );
+    pieces.push(slice(pfn === undefined ? NOWHERE[verb] : kernel.memory.frame(pfn), offsetInPage, size));
   });
   return pieces;
 }
