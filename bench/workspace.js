@@ -49,3 +49,6 @@ export function workspace(files) {
   writeProject(folder, files);
   return folder;
 }
+
+// Without a listener, Ctrl-C would end the process before it has removed its folders.
+process.once("SIGINT", () => process.exit(130));
