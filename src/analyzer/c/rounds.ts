@@ -70,7 +70,10 @@ export class Rounds {
         return callee !== undefined && callee !== caller && this.pending.has(callee);
       });
     const free = [...this.pending].filter((definition) => !waits(definition));
-    const ready = free.length > 0 ? free : [...this.pending];
+    // A keeper in another file may yet turn out too large to look into.
+    const first = free.filter((definition) => !this.wrappers.callsForeignKeeper(definition));
+    if (first.length === 0) this.wrappers.sealLargeKeepers();
+    const ready = [first, free].find(({ length }) => length > 0) ?? [...this.pending];
     for (const definition of ready) this.pending.delete(definition);
     return ready;
   }

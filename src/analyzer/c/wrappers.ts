@@ -76,6 +76,16 @@ export class Wrappers {
     );
   }
 
+  callsForeignKeeper(user: Definition): boolean {
+    return this.wrappersCalledBy(user).some(
+      (callee) => this.keepers.has(callee) && callee.unit !== user.unit,
+    );
+  }
+
+  sealLargeKeepers(): void {
+    for (const keeper of this.keepers) this.sealIfLarge(keeper);
+  }
+
   private usersOf(wrappers: readonly Definition[], exported: readonly string[]): Definition[] {
     if (wrappers.length === 0) return [];
     const names = new Set(wrappers.map(({ name }) => name));

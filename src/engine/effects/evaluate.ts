@@ -32,6 +32,15 @@ import { placeOf, read, store, write } from "./memory.js";
 
 const NUMERIC_VALUE = atom("text", "value");
 
+const atoms = new WeakMap<Expression, Term>();
+
+/** Made once, so that its key is hashed once. */
+function atomFor(expression: Extract<Expression, { kind: "text" | "named" | "global" }>, name: string): Term {
+  let term = atoms.get(expression);
+  if (!term) atoms.set(expression, (term = atom(expression.kind, name)));
+  return term;
+}
+
 /** A value that is kept must not grow without end. */
 function bounded(state: State, term: Term, size: number = LIMITS.termSize): Term {
   if (term.key.length <= size || term.kind === "closure") return term;
@@ -53,10 +62,10 @@ function evaluateUnbounded(frame: Frame, state: State, expression: Expression): 
     case "null":
       return NULL;
     case "text":
-      return atom("text", expression.value);
+      return atomFor(expression, expression.value);
     case "named":
     case "global":
-      return atom(expression.kind, expression.name);
+      return atomFor(expression, expression.name);
     case "unknown":
       return unknown();
     case "variable":

@@ -39,6 +39,7 @@ export class FileScope implements Surroundings, MacroSource {
   readonly file: SourceFile;
   /** The file and its own headers, which give it its macros and types. */
   private readonly near: readonly Unit[];
+  private readonly definitions = new Map<string, readonly Definition[]>();
   private readonly references = new Map<string, FunctionRef>();
   private readonly enumerators = new Map<string, Macro | undefined>();
   private deadEnds: ReadonlySet<string> | undefined;
@@ -121,7 +122,11 @@ export class FileScope implements Surroundings, MacroSource {
   }
 
   private nearDefinitions(name: string): readonly Definition[] {
-    return this.near.find((unit) => unit.definitionsOf(name).length > 0)?.definitionsOf(name) ?? [];
+    return remembered(
+      this.definitions,
+      name,
+      () => this.near.find((unit) => unit.definitionsOf(name).length > 0)?.definitionsOf(name) ?? [],
+    );
   }
 
   private use(definition: Definition | undefined): Definition | undefined {
