@@ -42,10 +42,13 @@ export function writeProject(folder, files) {
   for (const tool of TOOLS) symlinkSync(join(ROOT, "node_modules", tool), join(modules, tool));
 }
 
+const folders = [];
+process.once("exit", () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
 /** Gives a new folder with `files`, which lasts as long as this process. */
 export function workspace(files) {
   const folder = mkdtempSync(join(tmpdir(), "kmap-bench-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+  folders.push(folder);
   writeProject(folder, files);
   return folder;
 }
