@@ -6,7 +6,7 @@ export function wrongValue(what: string, expected: string, value: unknown): Usag
   return new UsageError(`${what} must be ${expected}, not ${JSON.stringify(value) ?? "undefined"}`);
 }
 
-export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 

@@ -3,7 +3,7 @@ import type { Block, BlockId, Call, Callee, Expression, IrFunction, VariableId }
 import { operandsOf, subexpressionsOf, targetOf } from "../../ir/operands.js";
 import { heededVariables, steppedVariables } from "./roles.js";
 
-export function successorsOf({ terminator, handler }: Block): BlockId[] {
+function successorsOf({ terminator, handler }: Block): BlockId[] {
   const thrown = handler === undefined ? [] : [handler];
   if (terminator.kind === "branch") return [terminator.whenTrue, terminator.whenFalse, ...thrown];
   return terminator.kind === "jump" ? [terminator.to, ...thrown] : thrown;

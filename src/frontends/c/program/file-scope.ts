@@ -1,4 +1,5 @@
 /** What the names in one file's functions mean. */
+import { API_CONSTANTS } from "../../../api/constants.js";
 import type { FunctionRef, IrFunction, Target } from "../../../ir/ir.js";
 import type { SourceFile } from "../../../ir/source.js";
 import type { Surroundings } from "../lower/context.js";
@@ -6,7 +7,6 @@ import { type CType, declaredType, typeFromText } from "../lower/types.js";
 import type { MacroSource } from "../syntax/expand.js";
 import type { Macro } from "../syntax/macro.js";
 import { preludeMacro } from "../syntax/prelude.js";
-import { API_CONSTANTS } from "../../../api/constants.js";
 import type { Linker } from "./linker.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";

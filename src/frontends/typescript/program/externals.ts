@@ -28,7 +28,7 @@ export function externalModule(specifier: string): External {
 }
 
 /** `Math.min` for a global, `fs:promises.open` for an import. */
-export function qualifiedName({ from, path }: External): string {
+function qualifiedName({ from, path }: External): string {
   return from === undefined ? path.join(".") : `${from}:${path.join(".")}`;
 }
 
