@@ -34,8 +34,9 @@ export function callApi(invocation: Invocation, api: ApiFunction, effect: Immedi
 
 /** A helper that has both `kmap` and `kmap_atomic` to choose from is taken to be told which suits its caller. */
 function isChosenByMode({ frame, state }: Invocation, effect: Effect): boolean {
+  if (!("mapping" in effect)) return false;
   const isCallerAtomic = state.stack().some(({ kind, isInherited }) => kind === "atomic" && isInherited);
-  if (!isCallerAtomic || !("mapping" in effect)) return false;
+  if (!isCallerAtomic) return false;
   return apiCallsOf(frame.fn).some(
     ({ effect: other }) => other.kind === effect.kind && other.mapping === "atomic",
   );

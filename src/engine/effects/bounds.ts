@@ -4,7 +4,17 @@ import { isBeforePage } from "../paths/shape.js";
 import { type Mapping, type State, baseAt } from "../paths/state.js";
 import { type Fact, rangeOf, someFact } from "../values/facts.js";
 import { add, linearOf } from "../values/linear.js";
-import { type Term, LENGTH, mentions, operandsIf, same, traitsOf, unknown } from "../values/term.js";
+import {
+  type Part,
+  type Term,
+  LENGTH,
+  isCounter,
+  mentions,
+  operandsIf,
+  same,
+  traitsOf,
+  unknown,
+} from "../values/term.js";
 import type { Deed } from "./deed.js";
 
 const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
@@ -41,10 +51,16 @@ export function checkBounds(
   }
 }
 
+/** The one part of the offset that varies, if that is a loop counter. */
+function counterIn(offset: Term): Part | undefined {
+  const [part, another] = linearOf(offset).parts;
+  return part && !another && isCounter(part.atom) ? part : undefined;
+}
+
 /** The offset takes every value in its range: it follows a loop counter that only constants limit. */
 function isCounted(state: State, offset: Term): boolean {
-  const [part, another] = linearOf(offset).parts;
-  if (part?.atom.kind !== "symbol" || part.atom.role !== "counter" || another) return false;
+  const part = counterIn(offset);
+  if (!part) return false;
   return !someFact(state.facts, ({ term }) => mentions(term, part.atom) && !same(term, part.atom));
 }
 
@@ -122,8 +138,8 @@ function isRestOfFolio(state: State, mapping: Mapping, length: Term): boolean {
 
 /** The offset follows a loop counter that only the size of the mapped folio limits. */
 function isCountedToFolioEnd(state: State, mapping: Mapping, offset: Term): boolean {
-  const [part, another] = linearOf(offset).parts;
-  if (part?.atom.kind !== "symbol" || part.atom.role !== "counter" || another) return false;
+  const part = counterIn(offset);
+  if (!part) return false;
   const limits = [...state.facts.values()].filter(({ term }) => mentions(term, part.atom));
   const isFolioEnd = ({ term }: Fact): boolean => {
     const size = folioSizeIn(state, mapping, term);

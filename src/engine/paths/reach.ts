@@ -79,3 +79,10 @@ export function isStillGlobal(state: State, term: Term): boolean {
 export function sharedCells(state: State): Cell[] {
   return [...state.cells.values()].filter(({ place }) => anchorOf(place).kind !== "object");
 }
+
+/** Whether a named member of a structure or object holds the address. */
+export function isInMember(state: State, mapping: Mapping): boolean {
+  return [...state.cells.values()].some(
+    ({ place, value }) => place.index.kind === "text" && state.mappingAt(value) === mapping,
+  );
+}

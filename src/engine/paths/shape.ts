@@ -3,7 +3,7 @@ import { PAGE_SIZE } from "../../api/effects.js";
 import { NO_FACTS, rangeOf } from "../values/facts.js";
 import { baseOf, linearOf, subtract } from "../values/linear.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, identify, isLiteral, keysOf, operandsIf } from "../values/term.js";
+import { type Term, anchorOf, identify, isCounter, isLiteral, keysOf, operandsIf } from "../values/term.js";
 import { type Frame, trailKey } from "./frame.js";
 import type { Mapping, State } from "./state.js";
 
@@ -14,9 +14,7 @@ export function isOffPage(state: State, offset: Term): boolean {
 
 /** An unknown offset is not taken for negative just because a loop up to it may not run at all. */
 export function isBeforePage(state: State, offset: Term): boolean {
-  const isCounted = linearOf(offset).parts.every(
-    ({ atom }) => atom.kind === "symbol" && atom.role === "counter",
-  );
+  const isCounted = linearOf(offset).parts.every(({ atom }) => isCounter(atom));
   return rangeOf(offset, isCounted ? state.facts : NO_FACTS).max < 0;
 }
 

@@ -1,5 +1,6 @@
 /** Whether a function's callers can go wrong through it. */
 import type { Callee, IrFunction } from "../../ir/ir.js";
+import { isInMember } from "../paths/reach.js";
 import { type Mapping, type State, RESULT } from "../paths/state.js";
 import type { FunctionReport } from "../report.js";
 import { type Term, childrenOf } from "../values/term.js";
@@ -17,9 +18,7 @@ function handsOver(outcome: State): boolean {
 }
 
 function keepsMapping(outcome: State): boolean {
-  return [...outcome.cells.values()].some(
-    ({ place, value }) => place.index.kind === "text" && outcome.mappingAt(value),
-  );
+  return outcome.mappings.some((mapping) => isInMember(outcome, mapping));
 }
 
 function callsBack({ blocks, parameters }: IrFunction): boolean {

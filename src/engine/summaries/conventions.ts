@@ -1,10 +1,11 @@
 /**
  * A helper's outcomes often include some that its authors know cannot happen, for reasons out of sight.
- * These conventions drop them. They only ever remove paths, so they can cost a finding but not add one.
+ * These conventions drop them, and mark as optional a mapping that the helper might not have made.
  */
 import type { MappingKind } from "../../api/effects.js";
 import type { Invocation, Outcome } from "../effects/deed.js";
-import { type Mapping, RESULT, type State } from "../paths/state.js";
+import { isInMember } from "../paths/reach.js";
+import { type Mapping, RESULT } from "../paths/state.js";
 import { assume, rangeOf } from "../values/facts.js";
 import { possibleBases } from "../values/operators.js";
 import {
@@ -69,12 +70,6 @@ function separateResults(summary: Summary, outcomes: Outcome[]): Outcome[] {
     if (count(outcome) < most) return narrow(outcome, NOT_ZERO);
     return outcome.result?.key === zero.key ? narrow(outcome, exactly(0)) : outcome;
   });
-}
-
-function isInMember(state: State, mapping: Mapping): boolean {
-  return [...state.cells.values()].some(
-    ({ place, value }) => place.index.kind === "text" && state.mappingAt(value) === mapping,
-  );
 }
 
 /**

@@ -245,3 +245,7 @@ export function anchorOf(term: Term): Term {
   const parent = parentOf(term);
   return parent ? anchorOf(parent) : term;
 }
+
+export function isCounter(term: Term): boolean {
+  return term.kind === "symbol" && term.role === "counter";
+}

@@ -13,7 +13,7 @@ import { lowerCall } from "./calls.js";
 import { branchOn, isLogical, lowerCondition } from "./conditions.js";
 import type { Context } from "./context.js";
 import { lowerInitialiserList } from "./declarations.js";
-import { addressOf, copy, locate, read, write } from "./locations.js";
+import { addressOf, copy, locate, read, structureAt, write } from "./locations.js";
 import { lowerBlockValue } from "./statements.js";
 import { lowerSizeof, typeOf } from "./type-of.js";
 import { bytesOf, type CType, isBoolean, isPointer, sizeOf } from "./types.js";
@@ -120,8 +120,7 @@ function lowerUpdate(context: Context, node: Node, isUsed: boolean): Expression 
   const source = isStep ? undefined : child(node, "right");
 
   if (source && !operator && isWhole(context, target, source)) {
-    const location = locate(context, target);
-    const to = location.kind === "variable" ? location : addressOf(location);
+    const to = structureAt(locate(context, target));
     copy(context, to, source, node);
     return to;
   }

@@ -45,8 +45,7 @@ function locateName(context: Context, node: Node, isOwner: boolean): Location {
 
 /** The address of the structure on the left of a `.`. */
 function lowerOwner(context: Context, node: Node): Expression {
-  const location = locate(context, node, true);
-  return location.kind === "variable" ? location : addressOf(location);
+  return structureAt(locate(context, node, true));
 }
 
 function locateElement(context: Context, node: Node): Location {
@@ -88,6 +87,11 @@ export function addressOf(location: Location): Expression {
   return key === FIRST_CELL ? base : { kind: "reference", place: location.place };
 }
 
+/** A variable has no address, so it stands for the structure itself. */
+export function structureAt(location: Location): Expression {
+  return location.kind === "variable" ? location : addressOf(location);
+}
+
 /** `assignment` is where a finding about the store goes. */
 export function write(context: Context, location: Location, value: Expression, assignment: Node): void {
   const { builder } = context;
@@ -99,8 +103,7 @@ export function write(context: Context, location: Location, value: Expression, a
 
 /** Assigns a whole structure. */
 export function copy(context: Context, to: Expression, source: Node, assignment: Node): void {
-  const location = locate(context, source);
-  const from = location.kind === "variable" ? location : addressOf(location);
+  const from = structureAt(locate(context, source));
   context.builder.emit({ kind: "copy", to, from, site: context.site(assignment) });
 }
 
