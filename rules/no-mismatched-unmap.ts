@@ -1,6 +1,5 @@
 import { PAGE_SIZE } from "../src/api/effects.js";
 import type { MappingInfo } from "../src/engine/report.js";
-
 import { textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import { apiOf, directCall, effectOf, unmapArgument } from "./shared/calls.js";

@@ -1,5 +1,6 @@
 /** Finds mappings that live for one `memcpy` or `memset` and nothing else. */
 import type { Call, Expression, Instruction, IrFunction, VariableId } from "../../src/ir/ir.js";
+import { subexpressionsOf } from "../../src/ir/operands.js";
 import { encloses } from "../../src/ir/source.js";
 import { apiOf, effectOf, isDispose } from "./calls.js";
 
@@ -32,21 +33,8 @@ function* stepsAfter(fn: IrFunction, call: Call): Generator<Instruction> {
 }
 
 function variablesIn(value: Expression | undefined): VariableId[] {
-  switch (value?.kind) {
-    case "variable":
-      return [value.id];
-    case "load":
-    case "reference":
-      return [value.place.base, value.place.key].flatMap(variablesIn);
-    case "unary":
-      return variablesIn(value.operand);
-    case "binary":
-      return [value.left, value.right].flatMap(variablesIn);
-    case "function":
-      return value.captures.flatMap(variablesIn);
-    default:
-      return [];
-  }
+  if (!value) return [];
+  return value.kind === "variable" ? [value.id] : subexpressionsOf(value).flatMap(variablesIn);
 }
 
 /** The variable that `value` is, or adds an offset to. */

@@ -1,6 +1,7 @@
 /** The command from end to end: parse, check, report, and give the exit code. */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { plural } from "../../rules/shared/wording.js";
 import type { CheckOutcome } from "../analyzer/check.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { languageOf, relativePath } from "../analyzer/files.js";
@@ -13,7 +14,7 @@ import { loadSettings } from "./configuration.js";
 import { type Io, isTerminal, tell } from "./io.js";
 import { printableLines } from "./printable.js";
 import { loadReporter } from "./reporters/index.js";
-import { counted, summaryOf } from "./reporters/summary.js";
+import { summaryOf } from "./reporters/summary.js";
 import { type RunResult, run } from "./run.js";
 
 export const EXIT = { clean: 0, findings: 1, couldNotRun: 2 } as const;
@@ -68,7 +69,7 @@ function applyBaseline(
     outcome,
     settings,
   );
-  const known = counted(outcome.diagnostics.length - fresh.length, "finding");
+  const known = plural(outcome.diagnostics.length - fresh.length, "finding");
   tell(io, updates ? `recorded ${known} in the baseline` : `the baseline hides ${known}`);
   for (const { file, rule, function: name } of stale) {
     tell(io, `${relativePath(io.cwd, file)}: stale baseline entry: ${rule} in \`${name}\` is gone`);
@@ -115,9 +116,8 @@ function verdict(
   const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
   const hasTooManyWarnings = warnings > maxWarnings;
   const failsOnSkipped = flags["fail-on-skipped"] === true && skipped.length > 0;
-  if (hasTooManyWarnings) tell(io, `${counted(warnings, "warning")}, and --max-warnings is ${maxWarnings}`);
-  if (failsOnSkipped)
-    tell(io, `${counted(skipped.length, "function")} skipped, and --fail-on-skipped is set`);
+  if (hasTooManyWarnings) tell(io, `${plural(warnings, "warning")}, and --max-warnings is ${maxWarnings}`);
+  if (failsOnSkipped) tell(io, `${plural(skipped.length, "function")} skipped, and --fail-on-skipped is set`);
   if (errors.length > 0) return EXIT.couldNotRun;
   return warnings < diagnostics.length || hasTooManyWarnings || failsOnSkipped ? EXIT.findings : EXIT.clean;
 }

@@ -1,6 +1,7 @@
 /** Gathers the input that the flags ask for, checks it, and fixes it if told to. */
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { plural } from "../../rules/shared/wording.js";
 import { type CheckOutcome, type CheckRequest, check } from "../analyzer/check.js";
 import { type Targets, discover, targetsFrom } from "../analyzer/discovery.js";
 import { decode } from "../analyzer/encoding.js";
@@ -10,7 +11,6 @@ import type { Settings } from "../analyzer/settings.js";
 import type { Arguments } from "./arguments.js";
 import { type Io, tell } from "./io.js";
 import { Progress } from "./progress.js";
-import { counted } from "./reporters/summary.js";
 
 export interface RunResult {
   /** With `--fix` or `--fix-dry-run`, what is left after the fixes. */
@@ -61,7 +61,7 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
   const fixes = done.reduce((sum, rewrite) => sum + rewrite.fixes, 0);
   tell(
     io,
-    `${flags.fix ? "fixed" : "would fix"} ${counted(fixes, "finding")} in ${counted(done.length, "file")}`,
+    `${flags.fix ? "fixed" : "would fix"} ${plural(fixes, "finding")} in ${plural(done.length, "file")}`,
   );
   if (flags.fix) return { outcome };
   const patches = done.map((each) =>

@@ -14,12 +14,12 @@ import { Session } from "./session.js";
 
 const MESSAGES = {
   problem: "{{message}}",
+  suggestion: "{{message}}",
   skippedFunction: "`{{name}}` was not checked for kmap mistakes: {{reason}}",
   skippedFile: "this file was not fully checked for kmap mistakes: {{reason}}",
 };
-const SUGGESTION_MESSAGES = { suggestion: "{{message}}" };
 
-type MessageId = keyof typeof MESSAGES | keyof typeof SUGGESTION_MESSAGES;
+type MessageId = keyof typeof MESSAGES;
 type Options = ConfiguredRule["options"][];
 type Context = Readonly<RuleContext<MessageId, Options>>;
 
@@ -32,7 +32,7 @@ export function toEslintRule(rule: Rule): EslintRule.RuleModule {
     meta: {
       type: rule.type,
       docs: { description: rule.description, recommended: rule.recommended !== "off" },
-      messages: { ...MESSAGES, ...SUGGESTION_MESSAGES },
+      messages: MESSAGES,
       schema: hasOptions ? [optionsJsonSchema(rule)] : [],
       defaultOptions: hasOptions ? [defaultOptions(rule)] : [],
       ...(rule.hasFix && { fixable: "code" }),

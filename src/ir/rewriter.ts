@@ -1,6 +1,6 @@
 /** How rules ask for edits without knowing the syntax of a language. */
 import type { Call } from "./ir.js";
-import type { Edit, Site, SourceFile } from "./source.js";
+import type { Edit, Site } from "./source.js";
 
 export type Argument =
   /** Written as it is. */
@@ -43,7 +43,6 @@ export type Change =
 
 /** Turns what a rule wants changed into edits of one file, in that file's language. */
 export interface Rewriter {
-  readonly file: SourceFile;
   /** All of `changes` as sorted edits, imports included. Undefined if any of them cannot be made safely. */
   rewrite(changes: readonly Change[]): Edit[] | undefined;
   /** Source for how many bytes `pointer` lies past the result of `map`, if it is written as such a sum. */

@@ -1,10 +1,7 @@
 /** The closing lines of a run: how much each rule found, and how much was checked. */
+import { plural } from "../../../rules/shared/wording.js";
 import { compareText } from "../../analyzer/files.js";
 import type { Diagnostic, Outcome } from "../../analyzer/outcome.js";
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 export function summaryOf({ diagnostics, skipped, errors, stats }: Outcome, hiddenWarnings: number): string {
   const errorCount = diagnostics.filter(({ severity }) => severity === "error").length;
@@ -13,18 +10,18 @@ export function summaryOf({ diagnostics, skipped, errors, stats }: Outcome, hidd
   const found =
     diagnostics.length === 0
       ? `No ${hiddenWarnings > 0 ? "errors" : "findings"}`
-      : `${counted(errorCount, "error")} and ${counted(diagnostics.length - errorCount, "warning")}`;
+      : `${plural(errorCount, "error")} and ${plural(diagnostics.length - errorCount, "warning")}`;
   // "No findings" would read as a clean result.
   const wasNothingChecked = stats.files === 0 && diagnostics.length === 0;
   const lines = [
     ...rowsByRule(diagnostics),
     wasNothingChecked
       ? "No file was checked."
-      : `${found} in ${counted(stats.files, "file")} with ${counted(stats.mappings, "mapping")}.`,
-    hiddenWarnings > 0 && `--quiet hides ${counted(hiddenWarnings, "warning")}.`,
-    fixable > 0 && `--fix can fix ${counted(fixable, "finding")}.`,
-    skipped.length > 0 && `${counted(skipped.length, "function")} could not be analysed.`,
-    failed > 0 && `${counted(failed, "path")} could not be checked.`,
+      : `${found} in ${plural(stats.files, "file")} with ${plural(stats.mappings, "mapping")}.`,
+    hiddenWarnings > 0 && `--quiet hides ${plural(hiddenWarnings, "warning")}.`,
+    fixable > 0 && `--fix can fix ${plural(fixable, "finding")}.`,
+    skipped.length > 0 && `${plural(skipped.length, "function")} could not be analysed.`,
+    failed > 0 && `${plural(failed, "path")} could not be checked.`,
   ];
   return `${lines.filter((line) => line !== false).join("\n")}\n`;
 }

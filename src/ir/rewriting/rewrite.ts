@@ -20,7 +20,6 @@ export function createRewriter(file: SourceFile, loadSyntax: () => Syntax | unde
   let loaded: { syntax: Syntax | undefined } | undefined;
   const load = (): Syntax | undefined => (loaded ??= { syntax: loadSyntax() }).syntax;
   return {
-    file,
     rewrite(changes) {
       const syntax = load();
       return syntax && new Rewrite(file, syntax, changes).edits();

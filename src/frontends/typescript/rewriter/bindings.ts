@@ -1,6 +1,7 @@
 /** The ways in which a file names the functions of another module. */
 import { type TS, ts } from "../compiler.js";
-import { type Tree, unwrapped } from "./tree.js";
+import { unwrap } from "../syntax/nodes.js";
+import type { Tree } from "./tree.js";
 
 /** The braces of `import { … } from` or of `const { … } = require(…)`. */
 export type BindingList = TS.NamedImports | TS.ObjectBindingPattern;
@@ -28,8 +29,8 @@ export function moduleOf(node: TS.Node, tree: Tree): string | undefined {
   const declaration = ts.isObjectBindingPattern(node) ? node.parent : node;
   if (!ts.isVariableDeclaration(declaration) || !declaration.initializer) return undefined;
 
-  let value = unwrapped(declaration.initializer);
-  if (ts.isAwaitExpression(value)) value = unwrapped(value.expression);
+  let value = unwrap(declaration.initializer);
+  if (ts.isAwaitExpression(value)) value = unwrap(value.expression);
   if (ts.isCallExpression(value)) {
     return /^(require|import)$/.test(value.expression.getText())
       ? literalText(value.arguments[0])

@@ -1,6 +1,6 @@
 import { Kind, type TS, ts } from "../compiler.js";
+import { unwrap } from "../syntax/nodes.js";
 import { isAssignment, siblingsOf } from "./statements.js";
-import { unwrapped } from "./tree.js";
 
 /**
  * Whether the compiler is sure to see that a variable holds an address at `use`. The analysis follows
@@ -21,7 +21,7 @@ export function isSurelySet(name: string, declaration: TS.Node, use: TS.Node): b
 }
 
 function isSetValue(value: TS.Expression | undefined): boolean {
-  const inner = value && unwrapped(value);
+  const inner = value && unwrap(value);
   if (inner && ts.isAwaitExpression(inner)) return isSetValue(inner.expression);
   return inner !== undefined && ts.isCallExpression(inner) && !ts.isOptionalChain(inner);
 }

@@ -1,7 +1,8 @@
 /** Finds the statements around calls, and says how control passes through them. */
 import type { CallStatement, Statement } from "../../../ir/rewriting/syntax.js";
 import { Kind, type TS, ts } from "../compiler.js";
-import { has, spanOf, wrapped } from "./tree.js";
+import { withWrappers } from "../syntax/nodes.js";
+import { has, spanOf } from "./tree.js";
 
 export function isAssignment(node: TS.Node): node is TS.BinaryExpression {
   if (!ts.isBinaryExpression(node)) return false;
@@ -30,8 +31,8 @@ export function describe(statement: TS.Node): Statement {
 
 /** `call` with the `await`, casts and parentheses around it. */
 export function valueOf(call: TS.Node): TS.Node {
-  const value = wrapped(call);
-  return ts.isAwaitExpression(value.parent) ? wrapped(value.parent) : value;
+  const value = withWrappers(call);
+  return ts.isAwaitExpression(value.parent) ? withWrappers(value.parent) : value;
 }
 
 export function statementAround(
@@ -45,7 +46,7 @@ export function statementAround(
     value.parent.name.text === "add" &&
     ts.isCallExpression(value.parent.parent)
   ) {
-    value = wrapped(value.parent.parent);
+    value = withWrappers(value.parent.parent);
   }
   const { parent } = value;
   const found = (node: TS.Node, holder?: TS.Node): ReturnType<typeof statementAround> =>

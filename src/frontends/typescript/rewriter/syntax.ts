@@ -11,8 +11,9 @@ import {
   replacement,
 } from "../../../ir/rewriting/syntax.js";
 import type { Edit, SourceFile } from "../../../ir/source.js";
-import { Kind, type TS, ts } from "../compiler.js";
+import { type TS, ts } from "../compiler.js";
 import { RUNTIME } from "../modules/resolver.js";
+import { isIncrement, unwrap, withWrappers } from "../syntax/nodes.js";
 import { originOf } from "./bindings.js";
 import { ImportNamer, Imports } from "./imports.js";
 import { isSurelySet } from "./narrowing.js";
@@ -25,7 +26,7 @@ import {
   statementAround,
   withGuard,
 } from "./statements.js";
-import { Tree, has, spanOf, unwrapped, wrapped } from "./tree.js";
+import { Tree, has, spanOf } from "./tree.js";
 import { declareWithUsing } from "./using.js";
 
 export class TypeScriptSyntax implements Syntax {
@@ -51,7 +52,7 @@ export class TypeScriptSyntax implements Syntax {
 
   adapt({ site, callee }: Call): Edit[] | undefined {
     if (callee.kind !== "api" || callee.sleeps !== "blocks") return [];
-    const operand = wrapped(this.tree.nodeAt(site));
+    const operand = withWrappers(this.tree.nodeAt(site));
     const wait = operand.parent;
     // Without an `await` of its own, or under a cast, the code expects a promise.
     if (!ts.isAwaitExpression(wait) || /\b(?:as|satisfies)\b|^</.test(this.outside(operand, site)))
@@ -103,10 +104,7 @@ export class TypeScriptSyntax implements Syntax {
     const acts = (node: TS.Node): boolean => {
       if (ts.isCallExpression(node))
         return originOf(node, this.tree)?.module !== RUNTIME || /alloc/.test(node.expression.getText());
-      if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) {
-        return node.operator === Kind.PlusPlusToken || node.operator === Kind.MinusMinusToken;
-      }
-      return isAssignment(node) || isSuspension(node) || ts.isDeleteExpression(node);
+      return isIncrement(node) || isAssignment(node) || isSuspension(node) || ts.isDeleteExpression(node);
     };
     const isAddition = (node: TS.Node): boolean =>
       ts.isCallExpression(node) &&
@@ -133,7 +131,7 @@ export class TypeScriptSyntax implements Syntax {
 
   offsetFrom(holder: string, pointer: Span): string | undefined {
     const node = this.tree.nodeAt(pointer);
-    const value = ts.isExpression(node) ? unwrapped(node) : node;
+    const value = ts.isExpression(node) ? unwrap(node) : node;
     if (value.getText() === holder) return "0";
     const isSum = ts.isCallExpression(value) && value.expression.getText() === `${holder}.add`;
     return isSum ? value.arguments[0]?.getText() : undefined;
@@ -163,7 +161,7 @@ export class TypeScriptSyntax implements Syntax {
         owner.finallyBlock?.statements.every(isGone) &&
         owner.finallyBlock === node.parent
       ) {
-        const edits = owner.finallyBlock.statements[0] === node ? this.unwrap(owner) : [];
+        const edits = owner.finallyBlock.statements[0] === node ? this.withoutTry(owner) : [];
         if (!edits) return undefined;
         unwrappedTries.push(...edits);
       } else removed.push(statement);
@@ -179,7 +177,7 @@ export class TypeScriptSyntax implements Syntax {
   }
 
   /** Leaves only the body of a `try` whose `finally` has lost its purpose, if that is one plain statement. */
-  private unwrap(statement: TS.TryStatement): Edit[] | undefined {
+  private withoutTry(statement: TS.TryStatement): Edit[] | undefined {
     const [only, ...others] = statement.tryBlock.statements;
     if (!only || others.length > 0 || statement.catchClause || !ts.isExpressionStatement(only))
       return undefined;

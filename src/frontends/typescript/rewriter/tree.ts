@@ -28,24 +28,6 @@ export function depthOf(root: TS.Node): number {
   return depth;
 }
 
-/** Parentheses, casts and `!`, which leave a value as it is. */
-function isWrapper(node: TS.Node): node is TS.Expression & { readonly expression: TS.Expression } {
-  return (
-    ts.isParenthesizedExpression(node) ||
-    ts.isNonNullExpression(node) ||
-    ts.isAssertionExpression(node) ||
-    ts.isSatisfiesExpression(node)
-  );
-}
-
-export function unwrapped(node: TS.Expression): TS.Expression {
-  return isWrapper(node) ? unwrapped(node.expression) : node;
-}
-
-export function wrapped(node: TS.Node): TS.Node {
-  return isWrapper(node.parent) ? wrapped(node.parent) : node;
-}
-
 /** One file's syntax tree, searchable by position and by name. */
 export class Tree {
   readonly root: TS.SourceFile;
@@ -90,10 +72,7 @@ export class Tree {
       const found = (this.identifiers = new Map<string, TS.Identifier[]>());
       has(this.root, (node) => {
         if (ts.isIdentifier(node) && !isMemberName(node)) {
-          found
-            .set(node.text, found.get(node.text) ?? [])
-            .get(node.text)
-            ?.push(node);
+          if (!found.get(node.text)?.push(node)) found.set(node.text, [node]);
         }
         return false;
       });

@@ -3,8 +3,9 @@ import type { Layout } from "../../../ir/rewriting/layout.js";
 import { replacement } from "../../../ir/rewriting/syntax.js";
 import type { Edit } from "../../../ir/source.js";
 import { type TS, ts } from "../compiler.js";
+import { withWrappers } from "../syntax/nodes.js";
 import { isJump, isSuspension, siblingsOf, statementAround, valueOf } from "./statements.js";
-import { type Tree, has, spanOf, wrapped } from "./tree.js";
+import { type Tree, has, spanOf } from "./tree.js";
 
 export function declareWithUsing(
   map: TS.CallExpression,
@@ -36,7 +37,7 @@ export function declareWithUsing(
 
 /** The address goes only into calls, so no variable has it once the scope ends. */
 function isBorrowed(use: TS.Node): boolean {
-  const value = wrapped(use);
+  const value = withWrappers(use);
   const { parent } = value;
   if (ts.isCallExpression(parent)) return parent.expression !== value;
   if (!ts.isPropertyAccessExpression(parent)) return false;
