@@ -32,6 +32,21 @@ function* stepsAfter(fn: IrFunction, call: Call): Generator<Instruction> {
   }
 }
 
+/** Whether a path that does not pass `map` leads to `unmap`, as through a label that both share. */
+function isReachedWithout(map: Call, unmap: Call, fn: IrFunction): boolean {
+  const reached = new Set([0]);
+  for (const id of reached) {
+    const block = fn.blocks[id];
+    if (!block || block.instructions.includes(map)) continue;
+    if (block.instructions.includes(unmap)) return true;
+    const end = block.terminator;
+    if (end.kind === "jump") reached.add(end.to);
+    if (end.kind === "branch") reached.add(end.whenTrue).add(end.whenFalse);
+    if (block.handler !== undefined) reached.add(block.handler);
+  }
+  return false;
+}
+
 function variablesIn(value: Expression | undefined): VariableId[] {
   if (!value) return [];
   return value.kind === "variable" ? [value.id] : subexpressionsOf(value).flatMap(variablesIn);
@@ -130,11 +145,13 @@ class Matcher {
     return this.addresses.get(baseOf(value));
   }
 
+  /** The result of the access counts too: it is an address, and no helper gives one. */
   private usesAddress(value: Expression | undefined): boolean {
-    return variablesIn(value).some((id) => this.addresses.has(id));
+    return variablesIn(value).some((id) => this.addresses.has(id) || id === this.found?.access.result);
   }
 }
 
 export function singleAccessFrom(fn: IrFunction, map: Call): SingleAccess | undefined {
-  return new Matcher(fn).match(map);
+  const found = new Matcher(fn).match(map);
+  return found?.unmaps.some((unmap) => isReachedWithout(map, unmap, fn)) ? undefined : found;
 }

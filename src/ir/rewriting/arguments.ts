@@ -5,6 +5,7 @@ import { type Span, type Syntax, contains } from "./syntax.js";
 
 const NAME = /(?<![\w$])[A-Za-z_$][\w$]*/g;
 const VARIABLE = /(?<![\w$.#]|->)[A-Za-z_$][\w$]*/g;
+const ELEMENT_MOVERS = "copyWithin|fill|pop|push|reverse|shift|sort|splice|unshift";
 
 export function writeArgument(
   argument: Argument,
@@ -16,8 +17,7 @@ export function writeArgument(
   const from = argument.kind === "copy" ? argument.site : argument.mappedAt;
   if (from.file.path !== file.path) return undefined;
   const text = argument.kind === "copy" ? textOf(from) : argument.name;
-  if (!(text.match(VARIABLE) ?? []).every((variable) => syntax.isVisible(variable, from, at)))
-    return undefined;
+  if (!variablesNamedIn(text).every((variable) => syntax.isVisible(variable, from, at))) return undefined;
 
   const isKept =
     contains(at, from) || (from.end <= at.start && !mayChange(text, file.text.slice(from.end, at.start)));
@@ -26,17 +26,27 @@ export function writeArgument(
   return isHeld ? syntax.asAddress(text, at) : undefined;
 }
 
+export function variablesNamedIn(code: string): string[] {
+  return code.match(VARIABLE) ?? [];
+}
+
 /** Whether `code` seems to write to a variable or field that `expression` names. */
 export function mayChange(expression: string, code: string): boolean {
   const names = (expression.match(NAME) ?? []).map((name) => name.replaceAll("$", "\\$"));
   if (names.length === 0) return false;
   const name = `(?<![\\w$])(?:${names.join("|")})(?![\\w$])`;
   // `*p = 0` and `p[0] = 0` leave `p` as it is, but not `*p` or `p[0]`.
-  const target = /[*[]/.test(expression) ? `${name}(?:\\[[^\\]]*\\])*` : `(?<!\\*)${name}`;
+  const readsElement = /[*[]/.test(expression);
+  const target = readsElement ? `${name}(?:\\[[^\\]]*\\])*` : `(?<!\\*)${name}`;
   const writes = [
-    `${target}\\s*(?:[-+*/%&|^?]|<<|>>|&&|\\|\\||\\?\\?)?=(?![=>])`,
+    `${target}\\s*(?:[-+*/%&|^?]|\\*\\*|<<|>>>?|&&|\\|\\||\\?\\?)?=(?![=>])`,
     `${name}\\s*(?:\\+\\+|--)`,
     `(?:\\+\\+|--|[(,=]\\s*&)\\s*${name}(?!\\s*(?:->|\\[))`,
+    // Destructuring, and the variable of a `for … of`.
+    `(?<![\\w$)\\]])\\[[^=;()]*${name}[^=;()]*\\]\\s*=(?![=>])`,
+    `\\{[^=;()]*${name}[^=;()]*\\}\\s*=(?![=>])`,
+    `\\(\\s*${name}\\s+(?:of|in)\\b`,
+    ...(readsElement ? [`${name}\\.(?:${ELEMENT_MOVERS})\\(`] : []),
   ];
   return new RegExp(writes.join("|")).test(code);
 }

@@ -1,7 +1,7 @@
 /** The part of rewriting that is the same for every language. */
 import type { Change, NewCall, Rewriter } from "../rewriter.js";
 import { type Edit, type Site, type SourceFile, textOf } from "../source.js";
-import { mayChange, writeArgument } from "./arguments.js";
+import { mayChange, variablesNamedIn, writeArgument } from "./arguments.js";
 import { Layout } from "./layout.js";
 import { type Namer, type Span, type Statement, type Syntax, replacement } from "./syntax.js";
 
@@ -127,6 +127,8 @@ class Rewrite {
     });
     if (!areAdjacent || calls.some((call) => this.changesVariable(call))) return undefined;
     const haveOwnLines = current.every((statement) => this.withComment(statement));
+    // On a shared line, a statement without a semicolon can stand only at the end.
+    if (!haveOwnLines && !current.every((statement) => /[;}]$/.test(this.slice(statement)))) return undefined;
     const extent = (statement: Statement): Span => (haveOwnLines && this.withComment(statement)) || statement;
     return current.map((place, index) =>
       replacement(extent(place), this.slice(extent(wanted[index] ?? place))),
@@ -149,8 +151,17 @@ class Rewrite {
     const statements = allDefined(calls.map((call) => this.syntax.statementOf(call)));
     if (!statements || statements.some(({ head, computes }) => head ?? computes)) return undefined;
     if (calls.some((call) => this.changesVariable(call))) return undefined;
-    const rewritten = this.changes.flatMap((change) => (change.kind === "replace" ? [change.call.site] : []));
-    return this.syntax.remove(statements, rewritten);
+    const holders = statements.flatMap(({ holder }) => holder ?? []);
+    return this.syntax.remove(statements, this.callsThatLose(holders));
+  }
+
+  /** The calls that get new arguments, unless those still name one of `variables`, as `sizeof(*addr)` does. */
+  private callsThatLose(variables: readonly string[]): Site[] {
+    return this.changes.flatMap((change) => {
+      if (change.kind !== "replace" || !change.arguments) return [];
+      const written = variablesNamedIn(this.writeArguments(change.arguments, change.call.site) ?? "");
+      return variables.some((variable) => written.includes(variable)) ? [] : [change.call.site];
+    });
   }
 
   private changesVariable(call: Site): boolean {

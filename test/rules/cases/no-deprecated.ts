@@ -278,5 +278,27 @@ export const cases: RuleCases = {
         return 0;`,
       edits: 1,
     },
+    {
+      name: "the variable of a `for` hides the address at the unmap",
+      language: "c",
+      body: `
+        char *addr = «kmap(a)»;
+
+        addr[0] = 1;
+        for (char *addr = buf; ; addr++) {
+          if (*addr)
+            continue;
+          kunmap(a);
+          return 0;
+        }`,
+      mended: {
+        body: `
+          char *addr = kmap_local_page(a);
+
+          addr[0] = 1;
+          kunmap_local(addr);
+          return 0;`,
+      },
+    },
   ],
 };

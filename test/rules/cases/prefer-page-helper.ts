@@ -34,6 +34,32 @@ export const cases: RuleCases = {
         using addr = kmap_local_folio(folio, 0);
         memset(addr, 0xff, 64);`,
     },
+    {
+      name: "the result of the copy is kept",
+      language: "c",
+      body: `
+        char *addr = kmap_local_page(a);
+        char *copy = memcpy(buf, addr, 4);
+
+        kunmap_local(addr);
+        return *copy;`,
+    },
+    {
+      name: "another path shares the unmap",
+      language: "c",
+      body: `
+        char *addr;
+
+        if (flag) {
+          addr = kmap_local_page(b);
+          goto out;
+        }
+        addr = kmap_local_page(a);
+        memcpy(buf, addr, 4);
+        out:
+        kunmap_local(addr);
+        return 0;`,
+    },
   ],
   invalid: [
     {
@@ -151,6 +177,33 @@ export const cases: RuleCases = {
       mended: {
         body: `
           memzero_page(a, 2 * sizeof(int), 8);
+          return 0;`,
+      },
+    },
+    {
+      name: "a variable that `sizeof` names stays",
+      language: "c",
+      body: `
+        int *word;
+
+        word = «kmap_local_page(a)»;
+        memset(word, 0, sizeof(*word));
+        kunmap_local(word);
+        return 0;`,
+      edits: 1,
+    },
+    {
+      name: "`sizeof` names the variable that the map call declares",
+      language: "c",
+      body: `
+        int *word = «kmap_local_page(a)»;
+
+        memcpy(buf, word, sizeof(*word));
+        kunmap_local(word);
+        return 0;`,
+      mended: {
+        body: `
+          memcpy_from_page(buf, a, 0, sizeof(int));
           return 0;`,
       },
     },

@@ -231,5 +231,34 @@ export const cases: RuleCases = {
           return first;`,
       },
     },
+    {
+      name: "a semicolon that starts the next line stays there",
+      body: `
+        const addr = «kmap_local_page(a)»
+        if (flag) return
+        addr.writeU8(0, 1)
+        kunmap_local(addr)
+        ;[bytes[0]] = [1]`,
+      edits: 2,
+    },
+    ...["[a, b] = [b, a];", "({ a, b } = { a: b, b: a });", "for (a of [b]) bytes[0] = 1;"].map((change) => ({
+      name: `the page's variable changes in \`${change}\``,
+      body: `await «kmap(a)»;\n${change}`,
+      mended: { body: `await kmap(a);\nkunmap(a);\n${change}` },
+    })),
+    {
+      name: "the page has left its place in an array",
+      body: `
+        const pages = [a, b];
+        await «kmap(pages[0])»;
+        pages.shift();`,
+      mended: {
+        body: `
+          const pages = [a, b];
+          await kmap(pages[0]);
+          kunmap(pages[0]);
+          pages.shift();`,
+      },
+    },
   ],
 };

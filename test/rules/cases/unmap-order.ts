@@ -197,5 +197,18 @@ export const cases: RuleCases = {
           return 0;`,
       },
     },
+    {
+      name: "two unmaps share a line, and one has no semicolon",
+      body: `
+        const src = kmap_local_page(a)
+        const dst = kmap_local_page(b)
+        «kunmap_local(src)»; kunmap_local(dst)`,
+      mended: {
+        body: `
+          const src = kmap_local_page(a)
+          const dst = kmap_local_page(b)
+          kunmap_local(dst); kunmap_local(src)`,
+      },
+    },
   ],
 };

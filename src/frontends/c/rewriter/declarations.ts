@@ -1,15 +1,16 @@
 /** Finds the declarations of local variables and parameters. */
 import type { Span } from "../../../ir/rewriting/syntax.js";
 import type { Code } from "./code.js";
+import { boundaryBefore } from "./statements.js";
 
 export interface Declaration {
   /** From its first `*` to the end of its initializer. */
   readonly declarator: Span;
-  /** Undefined for a parameter. */
+  /** Undefined for a parameter, and in the head of a `for`. */
   readonly statement?: Span;
   readonly type: string;
   readonly stars: number;
-  /** The braces of the block in which it is visible. */
+  /** The braces of the block that it is declared in. */
   readonly scope: Span;
 }
 
@@ -20,8 +21,10 @@ const DECLARATOR = /^((?:[*\s]|\b(?:const|volatile|__\w+)\s)*)(\w+)/;
 /** The declaration that `name` refers to at `offset`. Undefined for a global or a macro. */
 export function declarationOf(name: string, offset: number, code: Code): Declaration | undefined {
   const blocks = code.blocksAround(offset);
-  for (const opening of blocks) {
+  for (const [level, opening] of blocks.entries()) {
     const scope = { start: opening, end: code.scanForward(opening + 1) + 1 };
+    const counter = loopVariableOf(name, blocks[level - 1] ?? offset, code);
+    if (counter) return { ...counter, scope };
     for (let start = code.skipSpace(opening + 1); start < offset;) {
       const end = code.scanForward(start, ";{");
       const isBlock = code.text[end] === "{" && !code.slice({ start, end }).trimEnd().endsWith("=");
@@ -37,6 +40,15 @@ export function declarationOf(name: string, offset: number, code: Code): Declara
 }
 
 type Declared = Pick<Declaration, "declarator" | "type" | "stars">;
+
+/** Looks in the heads of the `for` loops that the statement at `offset` starts with. */
+function loopVariableOf(name: string, offset: number, code: Code): Declared | undefined {
+  const start = boundaryBefore(offset, code) + 1;
+  return [...code.slice({ start, end: offset }).matchAll(/\bfor\s*\(\s*/g)]
+    .map(({ 0: head, index }) => start + index + head.length)
+    .map((first) => declaredIn(name, { start: first, end: code.scanForward(first, ";") }, code))
+    .findLast(Boolean);
+}
 
 function parameterOf(name: string, body: number, code: Code): Declared | undefined {
   const header = code.scanBack(body, ";}") + 1;

@@ -16,10 +16,16 @@ function headEnd(code: Code, offset: number): number | undefined {
   return parenthesis === undefined ? matchEnd(KEYWORD_HEAD, code, offset) : code.scanForward(parenthesis) + 1;
 }
 
+/** The `;` or brace after which the statement at `offset` starts, with its heads and labels. */
+export function boundaryBefore(offset: number, code: Code): number {
+  let boundary = code.scanBack(offset, ";}");
+  while (code.text[boundary] === "(") boundary = code.scanBack(boundary, ";}");
+  return boundary;
+}
+
 /** The simple statement, ended by a semicolon, that `span` is part of. */
 export function statementAt(span: Span, code: Code): Statement | undefined {
-  let boundary = code.scanBack(span.start, ";}");
-  while (code.text[boundary] === "(") boundary = code.scanBack(boundary, ";}");
+  const boundary = boundaryBefore(span.start, code);
   if (code.text[code.scanBack(boundary + 1)] !== "{") return undefined;
 
   let start = code.skipSpace(boundary + 1);

@@ -2,8 +2,14 @@ import type { Span } from "../../../ir/rewriting/syntax.js";
 import type { SourceFile } from "../../../ir/source.js";
 import { type TS, parse, ts } from "../compiler.js";
 
+/** A semicolon that shields the next line, in code written without any. */
+const LEADING_SEMICOLON = /(?<=[\r\n][ \t]*);[ \t]*[[(`<+-]/y;
+
+/** The compiler counts a leading semicolon to the statement above, but edits must leave it where it is. */
 export function spanOf(node: TS.Node): Span {
-  return { start: node.getStart(), end: node.end };
+  LEADING_SEMICOLON.lastIndex = node.end - 1;
+  const semicolon = LEADING_SEMICOLON.test(node.getSourceFile().text) ? node.getLastToken() : undefined;
+  return { start: node.getStart(), end: semicolon?.pos ?? node.end };
 }
 
 /** Whether `node` or anything in it passes `test`. No recursion: a chain of operators has any depth. */
