@@ -1,11 +1,10 @@
 /** A record of the findings that a project has accepted for now. */
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { CheckOutcome } from "../analyzer/check.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { compareText, relativePath } from "../analyzer/files.js";
 import type { Diagnostic } from "../analyzer/outcome.js";
-import type { Settings } from "../analyzer/settings.js";
 import { expectRecord, expectString, expectVersion, wrongValue } from "../analyzer/validate.js";
 import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";
@@ -16,9 +15,9 @@ const VERSION = 1;
 const FIELDS = ["file", "function", "rule", "fingerprint"] as const;
 
 /** `file` is absolute here, and relative to the baseline's folder on disk. */
-export type Entry = Readonly<Record<(typeof FIELDS)[number], string>>;
+type Entry = Readonly<Record<(typeof FIELDS)[number], string>>;
 
-export interface Comparison {
+interface Comparison {
   /** The findings that the baseline does not hold. */
   readonly fresh: readonly Diagnostic[];
   /** The entries whose findings are gone. */
@@ -41,8 +40,9 @@ export class Baseline {
     throw new UsageError(`${relativePath(cwd, path)}: no such baseline; create it with --update-baseline`);
   }
 
-  compare(outcome: CheckOutcome, settings: Settings): Comparison {
-    const wasLookedFor = scopeOf(outcome, settings);
+  /** `rules` are the names of those that the run had on. */
+  compare(outcome: CheckOutcome, rules: ReadonlySet<string>): Comparison {
+    const wasLookedFor = scopeOf(outcome, rules);
     const found = outcome.diagnostics.map((diagnostic) => ({ ...entryFor(diagnostic), diagnostic }));
     const inPlace = pairOff(found, this.entries, ({ file, fingerprint }) => fingerprint + file);
     // What is gone from one file and has appeared in another has moved.
@@ -51,8 +51,8 @@ export class Baseline {
   }
 
   /** Records the findings of a run, and keeps the entries that it could not judge. */
-  update(outcome: CheckOutcome, settings: Settings): Baseline {
-    const wasLookedFor = scopeOf(outcome, settings);
+  update(outcome: CheckOutcome, rules: ReadonlySet<string>): Baseline {
+    const wasLookedFor = scopeOf(outcome, rules);
     const found = outcome.diagnostics.map(entryFor);
     const { known } = pairOff(found, this.entries, ({ file, fingerprint }) => fingerprint + file);
     const entries = [...found, ...known.filter((entry) => !wasLookedFor(entry))];
@@ -60,6 +60,7 @@ export class Baseline {
       .map((entry) => ({ ...entry, file: relativePath(dirname(this.path), entry.file) }))
       .sort((a, b) => FIELDS.reduce((order, field) => order || compareText(a[field], b[field]), 0));
     try {
+      mkdirSync(dirname(this.path), { recursive: true });
       writeAtomically(this.path, printableJson({ version: VERSION, findings }));
     } catch (error) {
       const name = relativePath(this.cwd, this.path);
@@ -91,13 +92,12 @@ function entryFor(diagnostic: Diagnostic): Entry {
 }
 
 /** Tells whether this run would have found an entry's finding, were it still there. */
-function scopeOf({ covered, skipped }: CheckOutcome, { rules }: Settings): (entry: Entry) => boolean {
+function scopeOf({ covered, skipped }: CheckOutcome, rules: ReadonlySet<string>): (entry: Entry) => boolean {
   const files = new Set(covered);
   const skippedFunctions = new Set(skipped.map(({ site, name }) => `${site.file.path}\0${name}`));
   return (entry) =>
     files.has(entry.file)
-      ? rules.some(({ rule }) => rule.name === entry.rule) &&
-        !skippedFunctions.has(`${entry.file}\0${entry.function}`)
+      ? rules.has(entry.rule) && !skippedFunctions.has(`${entry.file}\0${entry.function}`)
       : !existsSync(entry.file);
 }
 

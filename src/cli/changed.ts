@@ -1,6 +1,6 @@
 /** Asks git which files have changed. */
 import { spawnSync } from "node:child_process";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { folderWith, realPath, relativePath } from "../analyzer/files.js";
 
@@ -13,11 +13,14 @@ export function changedSince(ref: string, paths: readonly string[], cwd: string)
   const changed = new Set([...roots].flatMap((root) => changedIn(root, ref)));
   // Git knows files by their real folder, which the user's path to them need not be.
   const realFolders = new Map<string, string>();
+  // Of a submodule or a nested repository, git names only the folder.
+  const isListed = (path: string): boolean =>
+    changed.has(path) || (path !== dirname(path) && isListed(dirname(path)));
   return (path) => {
     const folder = dirname(path);
     const real = realFolders.get(folder) ?? realPath(folder);
     realFolders.set(folder, real);
-    return changed.has(join(real, basename(path)));
+    return isListed(join(real, basename(path)));
   };
 }
 
@@ -31,7 +34,7 @@ function changedIn(root: string, ref: string): string[] {
   const list = (...args: string[]): string[] =>
     git(root, args, `git ${args[0]} failed`)
       .split("\0")
-      .flatMap((name) => (name ? [join(root, name)] : []));
+      .flatMap((name) => (name ? [resolve(root, name)] : []));
   const untracked = list("ls-files", "--others", "--exclude-standard", "-z");
   // A pre-commit hook also runs for the first commit, when every file is new.
   if (ref === "HEAD" && !hasCommit(root)) return [...list("ls-files", "-z"), ...untracked];

@@ -1,5 +1,5 @@
 /** Settles the settings of a run, from the configuration file and the flags. */
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { folderWith } from "../analyzer/files.js";
 import { type Layer, OPTION_NAMES, type Settings, mergeLayers, parseLayer } from "../analyzer/settings.js";
@@ -7,7 +7,7 @@ import { expectKeys, expectRecord, expectVersion } from "../analyzer/validate.js
 import type { Arguments } from "./arguments.js";
 import { readJsonFile } from "./json-file.js";
 
-const FILE_NAME = "kmap-lint.json";
+export const CONFIGURATION_FILE = "kmap-lint.json";
 const VERSION = 1;
 
 export function loadSettings({ flags, rules }: Arguments, cwd: string): Settings {
@@ -22,8 +22,8 @@ export function loadSettings({ flags, rules }: Arguments, cwd: string): Settings
 }
 
 function nearestFile(cwd: string): string | undefined {
-  const folder = folderWith(FILE_NAME, cwd);
-  return folder && join(folder, FILE_NAME);
+  const folder = folderWith(CONFIGURATION_FILE, cwd);
+  return folder && join(folder, CONFIGURATION_FILE);
 }
 
 function parseFile(data: unknown, folder: string): Layer {
@@ -35,5 +35,5 @@ function parseFile(data: unknown, folder: string): Layer {
 
 /** Like `tsc --project`, it takes the folder of a tsconfig too. */
 function tsconfigAt(path: string): string {
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, "tsconfig.json") : path;
+  return existsSync(path) && statSync(path).isDirectory() ? join(path, "tsconfig.json") : path;
 }

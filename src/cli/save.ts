@@ -14,12 +14,15 @@ export function saveRewrite({ original, text }: Rewrite): InputError | undefined
   try {
     const bytes = readFileSync(path);
     const encoding = detectEncoding(bytes);
+    const fixed = encode(text, encoding);
+    // A link is a second name for a file that may have been saved under its first.
+    if (fixed.equals(bytes)) return undefined;
     if (!encode(original.text, encoding).equals(bytes)) {
       const hasChanged = decode(bytes, encoding) !== original.text;
       const cause = hasChanged ? "it changed while it was checked" : `it is not valid ${encoding.charset}`;
       return new InputError(path, `not fixed: ${cause}`);
     }
-    writeAtomically(path, encode(text, encoding));
+    writeAtomically(path, fixed);
     return undefined;
   } catch (error) {
     return new InputError(path, `not fixed: ${causeOf(error)}`);

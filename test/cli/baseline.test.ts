@@ -93,3 +93,20 @@ test("a missing baseline is an error that says how to make one", async () => {
   const result = await kmapLint(workspace({ "a.ts": CLEAN }), USE);
   expect(result).toMatchObject({ code: 2, stderr: expect.stringContaining("--update-baseline") });
 });
+
+test("an unused suppression is judged only by a run that looks for those", async () => {
+  const cwd = workspace({ "a.ts": `// eslint-disable-next-line kmap/unmap-order\n${CLEAN}` });
+  const updateAll = [...UPDATE, "--report-unused-suppressions"];
+  await kmapLint(cwd, updateAll);
+  writeFiles(cwd, { "a.ts": CLEAN });
+  await kmapLint(cwd, UPDATE);
+  expect(filesInBaseline(cwd)).toEqual(["a.ts"]);
+  await kmapLint(cwd, updateAll);
+  expect(filesInBaseline(cwd)).toEqual([]);
+});
+
+test("a new baseline gets its folder", async () => {
+  const cwd = workspace({ "a.ts": LEAKING });
+  await kmapLint(cwd, ["--baseline", "ci/baseline.json", "--update-baseline"]);
+  expect(filesInBaseline(join(cwd, "ci"))).toEqual(["../a.ts"]);
+});

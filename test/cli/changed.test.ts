@@ -55,6 +55,20 @@ test("so are the callers of a changed helper, even through a link to the folder"
   ]);
 });
 
+test("every file of a nested repository counts, while it is new or differs", async () => {
+  const cwd = branchFrom({ "a.ts": CLEAN });
+  const inner = join(cwd, "inner");
+  git(cwd, ["init", "inner"]);
+  commit(inner, { "src/b.ts": LEAKING });
+  const found = ["inner/src/b.ts:3 require-unmap"];
+  expect(places(await jsonReport(cwd, SINCE_MAIN))).toEqual(found);
+
+  commit(cwd, {});
+  expect(places(await jsonReport(cwd, ["--changed-since", "HEAD"]))).toEqual([]);
+  writeFiles(inner, { "src/b.ts": `${LEAKING}\n` });
+  expect(places(await jsonReport(cwd, ["--changed-since", "HEAD"]))).toEqual(found);
+});
+
 test("before the first commit, every file has changed since HEAD", async () => {
   const cwd = workspace({ "staged.ts": LEAKING, "untracked.c": MISORDERED_C });
   git(cwd, ["init"]);

@@ -52,6 +52,9 @@ test.each([
   ["-", "reading standard input needs --stdin-filename PATH"],
   ["--stdin-filename a.ts b.ts", "--stdin-filename takes the place of paths"],
   ["--output-file a.ts", "--output-file a.ts would overwrite an input"],
+  ["--baseline b.json --output-file ./b.json", "--output-file ./b.json would overwrite an input"],
+  ["--project app.json --output-file app.json", "--output-file app.json would overwrite an input"],
+  ["--output-file kmap-lint.json", "--output-file kmap-lint.json has the name of a configuration file"],
   ["--output-file a.ts/report.txt", "a.ts/report.txt: cannot be written"],
   ["--config gone.json", "gone.json: no such file or directory"],
 ])("`%s` is refused in one line", async (line, message) => {
@@ -99,6 +102,11 @@ test("--project takes a folder, and without paths checks the project's files", a
     "app/scratch.ts": sample.LEAKING,
   });
   expect(places(await jsonReport(cwd, ["-p", "app"]))).toEqual(["app/src/a.ts:3 require-unmap"]);
+});
+
+test("--project with a path through a file is a missing tsconfig", async () => {
+  const result = await kmapLint(workspace({ "a.ts": sample.CLEAN }), ["-p", "a.ts/app", "a.ts"]);
+  expect(result).toMatchObject({ code: 2, stderr: expect.stringMatching(/^kmap-lint: a\.ts\/app: /) });
 });
 
 test("--ignore-pattern says so when it leaves out a named file", async () => {

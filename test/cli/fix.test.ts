@@ -67,6 +67,13 @@ describe("--fix", () => {
     expect(read(cwd, "real.c")).toBe(AFTER);
   });
 
+  test("takes a file that it meets under two names", async () => {
+    const cwd = workspace({ "real.c": BEFORE });
+    symlinkSync("real.c", join(cwd, "link.c"));
+    expect((await kmapLint(cwd, ["--fix", "link.c", "real.c"])).code).toBe(0);
+    expect(read(cwd, "real.c")).toBe(AFTER);
+  });
+
   test("leaves a file that was edited during the run", () => {
     const cwd = workspace({ "a.c": `${BEFORE}int added;\n` });
     const original = { path: join(cwd, "a.c"), text: BEFORE, language: "c" } as const;

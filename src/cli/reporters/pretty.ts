@@ -75,7 +75,7 @@ function rowsByFile(primary: Site, notes: readonly Note[]): Row[][] {
 function nextLineIfNamed({ site: { file, start }, help }: Diagnostic): Note[] {
   const line = positionOf(file, start).line + 1;
   const offset = startOfLine(file, line);
-  const isNamed = new RegExp(`\\blines? (?:\\d+ and )?${line}\\b`).test(help);
+  const isNamed = new RegExp(`\\blines? (?:\\d+ and )?${line}\\b(?! of )`).test(help);
   return isNamed ? [{ site: { file, start: offset, end: offset }, message: "" }] : [];
 }
 

@@ -1,0 +1,60 @@
+/** Sends the report where the flags say: to standard output or to a file. */
+import { mkdirSync, writeFileSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { UsageError, causeOf } from "../analyzer/errors.js";
+import { languageOf, realPath, relativePath } from "../analyzer/files.js";
+import type { Settings } from "../analyzer/settings.js";
+import type { Arguments } from "./arguments.js";
+import { CONFIGURATION_FILE } from "./configuration.js";
+import { type Io, isTerminal, tell } from "./io.js";
+import { printableLines } from "./printable.js";
+import { loadReporter } from "./reporters/index.js";
+import { summaryOf } from "./reporters/summary.js";
+import type { RunResult } from "./run.js";
+
+/** Refuses a file that this run reads, or that the next would take for source or settings. */
+export function checkOutputFile({ flags }: Arguments, { tsconfig }: Settings, cwd: string): void {
+  const file = flags["output-file"];
+  if (file === undefined) return;
+  const real = (path: string): string => realPath(resolve(cwd, path));
+  const target = real(file);
+  const isRead = [flags.baseline, flags.config, tsconfig].some((path) => path && real(path) === target);
+  if (isRead || languageOf(target)) throw new UsageError(`--output-file ${file} would overwrite an input`);
+  if ([CONFIGURATION_FILE, "tsconfig.json"].includes(basename(file))) {
+    throw new UsageError(`--output-file ${file} has the name of a configuration file`);
+  }
+}
+
+export async function report(
+  { outcome, patch }: RunResult,
+  { flags, format }: Arguments,
+  io: Io,
+): Promise<void> {
+  const { cwd } = io;
+  const file = flags["output-file"];
+  const onTerminal = file === undefined && isTerminal(io, io.stdout);
+  const diagnostics = outcome.diagnostics.filter(({ severity }) => !flags.quiet || severity === "error");
+  const shown = { ...outcome, diagnostics };
+
+  const summary = summaryOf(shown, outcome.diagnostics.length - diagnostics.length);
+  const isSummaryInReport = format === "pretty" && !patch;
+  let text: string | Buffer;
+  if (patch) text = file === undefined && io.stdout.isTTY ? printableLines(patch.toString()) : patch;
+  else text = (await loadReporter(format))(shown, { cwd, colour: onTerminal && !io.env.NO_COLOR, summary });
+
+  if (file === undefined) io.stdout.write(text);
+  else writeReport(file, text, cwd);
+  for (const { path, message } of outcome.errors) tell(io, `${relativePath(cwd, path)}: ${message}`);
+  const isForPeople = format !== "json" && format !== "sarif";
+  if (file !== undefined || (isForPeople && !isSummaryInReport)) io.stderr.write(summary);
+}
+
+function writeReport(file: string, text: string | Buffer, cwd: string): void {
+  const path = resolve(cwd, file);
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (error) {
+    throw new UsageError(`${file}: cannot be written: ${causeOf(error)}`, { cause: error });
+  }
+}
