@@ -32,11 +32,10 @@ import {
   pfn_to_page,
   preempt_enable,
   put_page,
-  taskCounts,
   vmap,
 } from "eslint-plugin-kmap/runtime";
 import { expect, test } from "vitest";
-import { highPage, on, pageOf } from "./support.js";
+import { highPage, on, pageOf, taskCounts } from "./support.js";
 
 interface Props {
   page: Page;

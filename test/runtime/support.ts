@@ -17,6 +17,7 @@ import {
   memcpy_from_folio,
   memset_page,
 } from "eslint-plugin-kmap/runtime";
+import { currentContext } from "../../src/runtime/call.js";
 
 export const PRESETS: readonly Preset[] = ["i386", "i386-pae", "arm", "x86_64", "nommu"];
 export const MIB = 2 ** 20;
@@ -62,6 +63,17 @@ export function costOf(machine: Machine, fn: () => unknown): Stats {
   const cost = { ...machine.stats };
   for (const key of Object.keys(cost) as (keyof Stats)[]) cost[key] -= before[key];
   return cost;
+}
+
+/** What the kernel keeps in `task_struct` and `preempt_count`. */
+export function taskCounts(): Record<"preempt" | "pagefault" | "migrate" | "slots", number> {
+  const { task } = currentContext();
+  return {
+    preempt: task.count("preempt"),
+    pagefault: task.count("pagefault"),
+    migrate: task.count("migrate"),
+    slots: task.slots.length,
+  };
 }
 
 export function sourceLine(position: SourcePosition | undefined): string | undefined {

@@ -25,12 +25,21 @@ import {
   raise_irq,
   schedule,
   smp_processor_id,
-  taskCounts,
   vmap,
   vunmap,
 } from "eslint-plugin-kmap/runtime";
 import { describe, expect, test } from "vitest";
-import { costOf, highFolio, highPage, highPages, lowPage, on, pageOf, rulesBrokenBy } from "./support.js";
+import {
+  costOf,
+  highFolio,
+  highPage,
+  highPages,
+  lowPage,
+  on,
+  pageOf,
+  rulesBrokenBy,
+  taskCounts,
+} from "./support.js";
 import { Machine as MachineClass } from "../../src/runtime/machine.js";
 
 const PAE = { preset: "i386-pae" } as const;

@@ -14,10 +14,10 @@ import {
   kunmap_local,
   msleep,
   schedule_work,
-  taskCounts,
 } from "eslint-plugin-kmap/runtime";
 import { test } from "eslint-plugin-kmap/vitest";
 import { beforeEach, describe, expect } from "vitest";
+import { taskCounts } from "../runtime/support.js";
 
 const newPage = () => alloc_page(GFP_HIGHUSER)!;
 

@@ -45,23 +45,3 @@ export function migrate_enable(): void {
 export function smp_processor_id(): number {
   return enter(smp_processor_id).task.cpu.id;
 }
-
-/** The nesting counts of a task. */
-interface TaskCounts {
-  readonly preempt: number;
-  readonly pagefault: number;
-  readonly migrate: number;
-  /** Local slots taken. A mapping of a lowmem page takes none. */
-  readonly slots: number;
-}
-
-/** The current task's counts, which the kernel keeps in `task_struct` and `preempt_count`. */
-export function taskCounts(): TaskCounts {
-  const { task } = enter(taskCounts);
-  return {
-    preempt: task.count("preempt"),
-    pagefault: task.count("pagefault"),
-    migrate: task.count("migrate"),
-    slots: task.slots.length,
-  };
-}
