@@ -5,9 +5,11 @@ import { deprecatedMappingsOf } from "./results/deprecated.js";
 import { faultsOf } from "./results/faults.js";
 import { affectsCaller } from "./summaries/affects.js";
 import { Summaries } from "./summaries/summaries.js";
+import { TermTable } from "./values/table.js";
 
 /** Analyses functions and remembers their summaries. Make a new one when any source has changed. */
 export class Engine {
+  private readonly terms = new TermTable();
   private readonly summaries: Summaries;
   /** Several callers may show up one mistake in a helper. The first to do so reports it. */
   private readonly reporters = new Map<string, IrFunction>();
@@ -17,6 +19,10 @@ export class Engine {
   }
 
   analyse(fn: IrFunction): FunctionReport {
+    return this.terms.use(() => this.report(fn));
+  }
+
+  private report(fn: IrFunction): FunctionReport {
     const summary = this.summaries.standalone(fn);
     return {
       fn,

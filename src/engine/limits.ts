@@ -8,8 +8,8 @@ export const LIMITS = {
   facts: 64,
   cells: 128,
   preemptDepth: 4,
-  /** Characters in a term's key. */
-  termSize: 200,
+  /** Terms that a value is made of. */
+  termSize: 28,
   /** States after a call, above which they are merged at once. */
   statesAfterCall: 8,
   /** Mappings that are followed beyond the nesting limit. */

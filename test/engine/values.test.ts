@@ -2,9 +2,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { NO_FACTS, assumeTruth, rangeOf } from "../../src/engine/values/facts.js";
+import { input, number } from "../../src/engine/values/make.js";
 import { binary } from "../../src/engine/values/operators.js";
 import { includes } from "../../src/engine/values/range.js";
-import { type Term, input, number } from "../../src/engine/values/term.js";
+import type { Term } from "../../src/engine/values/term.js";
 
 const ARITHMETIC = {
   "+": (a: number, b: number) => a + b,
@@ -25,7 +26,7 @@ const small = fc.integer({ min: -4, max: 8 });
 const { formula } = fc.letrec<{ formula: Formula }>((tie) => ({
   formula: fc.oneof(
     { maxDepth: 3 },
-    fc.nat(2).map((n): Formula => (inputs) => ({ term: input(n, {}), value: inputs[n]! })),
+    fc.nat(2).map((n): Formula => (inputs) => ({ term: input(n), value: inputs[n]! })),
     small.map((value): Formula => () => ({ term: number(value), value })),
     fc.tuple(tie("formula"), small).map(([of, factor]): Formula => (inputs) => {
       const { term, value } = of(inputs);
@@ -51,9 +52,9 @@ test("the branches that a run takes never rule out that run, or a value in it", 
     (inputs, formulas) => {
       let facts = NO_FACTS;
       for (const { term, value } of formulas.map((each) => each(inputs))) {
-        expect(includes(rangeOf(term, facts), value + 0), term.key).toBe(true);
+        expect(includes(rangeOf(term, facts), value + 0)).toBe(true);
         const next = assumeTruth(facts, term, value !== 0);
-        expect(next, term.key).toBeDefined();
+        expect(next).toBeDefined();
         facts = next!;
       }
     },
@@ -62,7 +63,7 @@ test("the branches that a run takes never rule out that run, or a value in it", 
 });
 
 test("a condition that is tested again, in any spelling, is decided", () => {
-  const [x, y] = [input(0, {}), input(1, {})];
+  const [x, y] = [input(0), input(1)];
   const facts = assumeTruth(NO_FACTS, binary("<", x, y), true)!;
   expect(assumeTruth(facts, binary("<=", y, x), true)).toBeUndefined();
   expect(assumeTruth(facts, binary("==", y, x), true)).toBeUndefined();

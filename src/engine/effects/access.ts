@@ -1,19 +1,17 @@
 /** Using an address: is its mapping still there, in this context, and large enough? */
 import { FOLIO_HIGHMEM_TESTS } from "../../api/table.js";
 import type { Mapping, State } from "../paths/state.js";
-import { type Fact, someFact } from "../values/facts.js";
+import type { Fact } from "../values/facts.js";
 import { subtract } from "../values/linear.js";
-import { type Term, atom, mentions, operandsIf, same } from "../values/term.js";
+import { type Term, mentions, operandsIf } from "../values/term.js";
 import { checkBounds } from "./bounds.js";
 import type { Deed } from "./deed.js";
-
-const HIGHMEM_TESTS = new Set(FOLIO_HIGHMEM_TESTS.map((name) => atom("named", name).key));
 
 /** Reports a mapping that this context has no right to, once, and says whether it may be used. */
 export function checkUsable({ frame, state, trail }: Deed, mapping: Mapping, how: "use" | "unmap"): boolean {
   if (!mapping.isForeign && !mapping.release) return true;
   // `kmap` counts: a page keeps its address until its last `kunmap`.
-  const isShared = mapping.kind === "kmap" && state.live("kmap").some(({ page }) => same(page, mapping.page));
+  const isShared = mapping.kind === "kmap" && state.live("kmap").some(({ page }) => page === mapping.page);
   if (isShared && how === "use") return true;
   if (!mapping.isExcused) {
     const event = mapping.isForeign
@@ -30,12 +28,17 @@ export function checkUsable({ frame, state, trail }: Deed, mapping: Mapping, how
 /** Code that has found a folio not to be in high memory may walk all of it through one mapping. */
 export function maySpanPages(state: State, { kind, page }: Mapping): boolean {
   const deniesHighmem = ({ term, range }: Fact): boolean => {
-    const [question, subject] = operandsIf(term, "answer") ?? [];
+    const answered = range.max === 0 ? operandsIf(term, "answer") : undefined;
+    if (!answered) return false;
+    const [question, subject] = answered;
     return (
-      !!question && !!subject && range.max === 0 && HIGHMEM_TESTS.has(question.key) && mentions(page, subject)
+      question?.kind === "named" &&
+      FOLIO_HIGHMEM_TESTS.includes(question.name) &&
+      !!subject &&
+      mentions(page, subject)
     );
   };
-  return kind === "vmap" || someFact(state.facts, deniesHighmem);
+  return kind === "vmap" || state.facts.some(deniesHighmem);
 }
 
 /** `length` is absent where the bytes touched are not known. */

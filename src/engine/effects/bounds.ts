@@ -1,19 +1,19 @@
 /** Whether an access provably leaves the one page that is mapped. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import { isBeforePage } from "../paths/shape.js";
-import { type Mapping, type State, baseAt } from "../paths/state.js";
-import { type Fact, rangeOf, someFact } from "../values/facts.js";
+import type { Mapping, State } from "../paths/state.js";
+import { type Fact, rangeOf } from "../values/facts.js";
 import { add, linearOf } from "../values/linear.js";
+import { LENGTH, mappingBase, unknown } from "../values/make.js";
 import {
   type Part,
   type Term,
-  LENGTH,
+  CONTAINS,
+  contains,
   isCounter,
   mentions,
   operandsIf,
-  same,
   traitsOf,
-  unknown,
 } from "../values/term.js";
 import type { Deed } from "./deed.js";
 
@@ -25,7 +25,8 @@ export function checkBounds(
   offset: Term,
   length: Term,
 ): void {
-  const [offsets, lengths] = [rangeOf(offset, state.facts), rangeOf(length, state.facts)];
+  const offsets = rangeOf(offset, state.facts);
+  const lengths = rangeOf(length, state.facts);
   const end = add(offset, length);
   const overrun = { kind: "overrun", mapping, length: finite(lengths.min) } as const;
 
@@ -34,7 +35,7 @@ export function checkBounds(
       state,
       trail,
       { kind: "overrun", mapping, how: "folio-sized" },
-      { isOwnMistake: !frame.entry.key.includes("folio-size") },
+      { isOwnMistake: !frame.entry.getsFolioSize },
     );
   } else if (lengths.max <= 0) {
     return;
@@ -53,15 +54,15 @@ export function checkBounds(
 
 /** The one part of the offset that varies, if that is a loop counter. */
 function counterIn(offset: Term): Part | undefined {
-  const [part, another] = linearOf(offset).parts;
-  return part && !another && isCounter(part.atom) ? part : undefined;
+  const { parts } = linearOf(offset);
+  return parts.length === 1 ? parts.find(({ atom }) => isCounter(atom)) : undefined;
 }
 
 /** The offset takes every value in its range: it follows a loop counter that only constants limit. */
 function isCounted(state: State, offset: Term): boolean {
   const part = counterIn(offset);
   if (!part) return false;
-  return !someFact(state.facts, ({ term }) => mentions(term, part.atom) && !same(term, part.atom));
+  return !state.facts.some(({ term }) => mentions(term, part.atom) && term !== part.atom);
 }
 
 /** For a helper that maps one page by itself. */
@@ -69,7 +70,7 @@ export function checkSpan(deed: Deed, offset: Term, length: Term): void {
   const origin = deed.trail;
   checkBounds(
     deed,
-    { kind: "local", base: baseAt(origin[0].site, 0), page: unknown(), origin },
+    { kind: "local", base: mappingBase(0, origin[0].site), page: unknown(), origin },
     offset,
     length,
   );
@@ -86,7 +87,7 @@ function mayBeChosenTooLarge(state: State, end: Term): boolean {
 }
 
 function factorOf(atom: Term, sum: Term): number {
-  return linearOf(sum).parts.find((part) => same(part.atom, atom))?.factor ?? 0;
+  return linearOf(sum).parts.find((part) => part.atom === atom)?.factor ?? 0;
 }
 
 /** The size of the mapped folio in `sum`, unless the path has asked what kind of folio it is. */
@@ -94,39 +95,37 @@ function folioSizeIn(state: State, { page }: Mapping, sum: Term): Term | undefin
   for (const { atom } of linearOf(sum).parts) {
     const [subject] = operandsIf(atom, "folio-size") ?? [];
     const folio = subject && (operandsIf(subject, "same-page")?.[0] ?? subject);
-    if (!folio || !page.key.includes(folio.key)) continue;
+    if (!folio || !mentions(page, folio)) continue;
     const asksAboutFolio = ({ term }: Fact): boolean =>
       linearOf(term).parts.some((part) =>
         (operandsIf(part.atom, "answer") ?? operandsIf(part.atom, "folio-pages"))?.some((operand) =>
           mentions(operand, folio),
         ),
       );
-    return someFact(state.facts, asksAboutFolio) ? undefined : atom;
+    return state.facts.some(asksAboutFolio) ? undefined : atom;
   }
   return undefined;
 }
 
 /** Whether the path has found `size` small, by itself or less the other parts of `length`. */
 function isFoundSmall(state: State, size: Term, length: Term): boolean {
-  return someFact(state.facts, ({ term, range }) => {
+  return state.facts.some(({ term, range }) => {
     const factor = factorOf(size, term);
-    const isAlone = linearOf(term).parts.every(
-      ({ atom }) => same(atom, size) || factorOf(atom, length) !== 0,
-    );
+    const isAlone = linearOf(term).parts.every(({ atom }) => atom === size || factorOf(atom, length) !== 0);
     return factor !== 0 && isAlone && Number.isFinite(factor > 0 ? range.max : range.min);
   });
 }
 
 /** The length is limited by the end of the mapped folio, and by nothing that has to do with a page. */
 function isRestOfFolio(state: State, mapping: Mapping, length: Term): boolean {
-  if (!length.key.includes("folio-size") || rangeOf(length, state.facts).max <= PAGE_SIZE) return false;
+  if (!contains(length, CONTAINS.folioSize) || rangeOf(length, state.facts).max <= PAGE_SIZE) return false;
   const [left, right] = operandsIf(length, "min") ?? [];
   if (left && right) {
     // A limit that is read from a structure, such as a block size, is taken to be at most a page.
     const isOpen = (limit: Term): boolean =>
       linearOf(limit).constant !== PAGE_SIZE &&
       linearOf(limit).parts.every(
-        ({ atom }) => atom.kind === "symbol" || (atom.kind === "cell" && same(atom.index, LENGTH)),
+        ({ atom }) => atom.kind === "symbol" || (atom.kind === "cell" && atom.index === LENGTH),
       );
     const reaches = (rest: Term, limit: Term): boolean =>
       isOpen(limit) && isRestOfFolio(state, mapping, rest);
@@ -140,12 +139,12 @@ function isRestOfFolio(state: State, mapping: Mapping, length: Term): boolean {
 function isCountedToFolioEnd(state: State, mapping: Mapping, offset: Term): boolean {
   const part = counterIn(offset);
   if (!part) return false;
-  const limits = [...state.facts.values()].filter(({ term }) => mentions(term, part.atom));
+  const limits = state.facts.filter(({ term }) => mentions(term, part.atom));
   const isFolioEnd = ({ term }: Fact): boolean => {
     const size = folioSizeIn(state, mapping, term);
     const isInBytes = !!size && factorOf(part.atom, term) === -part.factor * factorOf(size, term);
     return !!size && isInBytes && linearOf(term).parts.length === 2 && !isFoundSmall(state, size, size);
   };
-  const isOpen = ({ term, range }: Fact): boolean => same(term, part.atom) && range.max === Infinity;
+  const isOpen = ({ term, range }: Fact): boolean => term === part.atom && range.max === Infinity;
   return limits.some(isFolioEnd) && limits.every((limit) => isFolioEnd(limit) || isOpen(limit));
 }

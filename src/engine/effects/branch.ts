@@ -5,7 +5,7 @@ import { outcomeAtPile, skipsUnmappingLoop } from "../paths/piles.js";
 import type { State } from "../paths/state.js";
 import { type Facts, assume, assumeTruth } from "../values/facts.js";
 import { exactly } from "../values/range.js";
-import { type Term, operandsIf, someSymbol } from "../values/term.js";
+import { type Term, isCounter, operandsIf, someLocalSymbol } from "../values/term.js";
 import { evaluate } from "./evaluate.js";
 
 type Branch = Extract<Terminator, { kind: "branch" }>;
@@ -20,9 +20,8 @@ function onReachingBound(
   const excess = operandsIf(value, "at-most-zero")?.[0];
   if (!excess || condition.kind !== "binary") return undefined;
   const isIndex = (operand: Expression): boolean => {
-    const index =
-      operand.kind === "variable" && graph.isStepped(operand.id) && state.variables.get(operand.id);
-    return !!index && (index.kind === "number" || someSymbol(index, ({ role }) => role === "counter"));
+    const index = operand.kind === "variable" && graph.isStepped(operand.id) && state.variable(operand.id);
+    return !!index && (index.kind === "number" || someLocalSymbol(index, isCounter));
   };
   return [condition.left, condition.right].some(isIndex)
     ? assume(state.facts, excess, exactly(1))
@@ -60,7 +59,7 @@ export function takeBranch(
 export function roundsLeft(frame: Frame, state: State, head: BlockId): number {
   const { instructions, terminator } = frame.fn.blocks[head] ?? {};
   if (terminator?.kind !== "branch" || instructions?.length !== 0) return Infinity;
-  const isInArray = [...state.cells.values()].some(
+  const isInArray = state.cells.some(
     ({ place, value }) => place.index.kind === "number" && state.mappingAt(value),
   );
   if (!isInArray && !frame.graph.mayMapInLoop(head)) return Infinity;

@@ -1,8 +1,9 @@
 /** The API functions that read or write through an address. */
 import type { AccessEffect, Effect } from "../../api/effects.js";
 import { add } from "../values/linear.js";
-import { derivedFrom, possibleBases } from "../values/operators.js";
-import { type Term, ZERO, number, unknown } from "../values/term.js";
+import { ZERO, number, unknown } from "../values/make.js";
+import { derivedFrom, mayBeAddress } from "../values/operators.js";
+import type { Term } from "../values/term.js";
 import { access, overwrite } from "./access.js";
 import { fill } from "./aggregates.js";
 import type { Invocation } from "./deed.js";
@@ -41,7 +42,5 @@ function isZeroingOfWhole(
   kind: AccessEffect["operation"],
   holder: Term,
 ): boolean {
-  return (
-    kind === "fill" && byte?.key === ZERO.key && size?.kind === "named" && possibleBases(holder).length === 0
-  );
+  return kind === "fill" && byte === ZERO && size?.kind === "named" && !mayBeAddress(holder);
 }

@@ -7,10 +7,7 @@ import { isGlobal } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
 import { decide } from "../values/facts.js";
 import { add, baseOf, subtract } from "../values/linear.js";
-import { binary, compute, derivedFrom, not, possibleBases } from "../values/operators.js";
 import {
-  type CellTerm,
-  type Term,
   LENGTH,
   NULL,
   ONE,
@@ -18,35 +15,22 @@ import {
   atom,
   cell,
   closure,
-  identify,
-  isLiteral,
   number,
-  object,
   operation,
   reference,
-  same,
   unknown,
-} from "../values/term.js";
+} from "../values/make.js";
+import { binary, compute, derivedFrom, mayBeAddress, not } from "../values/operators.js";
+import { type CellTerm, type Term, isLiteral } from "../values/term.js";
 import { access, overwrite } from "./access.js";
-import { placeOf, read, store, write } from "./memory.js";
-
-const NUMERIC_VALUE = atom("text", "value");
-
-const atoms = new WeakMap<Expression, Term>();
-
-/** Made once, so that its key is hashed once. */
-function atomFor(expression: Extract<Expression, { kind: "text" | "named" | "global" }>, name: string): Term {
-  let term = atoms.get(expression);
-  if (!term) atoms.set(expression, (term = atom(expression.kind, name)));
-  return term;
-}
+import { newObject, placeOf, read, store, write } from "./memory.js";
 
 /** A value that is kept must not grow without end. */
 function bounded(state: State, term: Term, size: number = LIMITS.termSize): Term {
-  if (term.key.length <= size || term.kind === "closure") return term;
+  if (term.size <= size || term.kind === "closure") return term;
   const base = baseOf(term);
   if (base) return add(base, state.blur(subtract(term, base)));
-  return possibleBases(term).length > 0 ? derivedFrom([term]) : state.blur(term);
+  return mayBeAddress(term) ? derivedFrom([term]) : state.blur(term);
 }
 
 /** It has room to compare values that were just small enough to keep. */
@@ -54,46 +38,54 @@ export function evaluate(frame: Frame, state: State, expression: Expression): Te
   return bounded(state, evaluateUnbounded(frame, state, expression), 3 * LIMITS.termSize);
 }
 
+export function evaluateEach(frame: Frame, state: State, expressions: readonly Expression[]): Term[] {
+  return expressions.map((expression) => evaluate(frame, state, expression));
+}
+
 function evaluateUnbounded(frame: Frame, state: State, expression: Expression): Term {
-  const of = (operand: Expression): Term => evaluate(frame, state, operand);
   switch (expression.kind) {
     case "number":
       return number(expression.value);
     case "null":
       return NULL;
     case "text":
-      return atomFor(expression, expression.value);
+      return atom("text", expression.value);
     case "named":
     case "global":
-      return atomFor(expression, expression.name);
+      return atom(expression.kind, expression.name);
     case "unknown":
       return unknown();
     case "variable":
-      return state.variables.get(expression.id) ?? frame.entry.plainValues.get(expression.id) ?? unknown();
+      return state.variable(expression.id) ?? frame.entry.plainValues.get(expression.id) ?? unknown();
     case "object":
-      return state.unused((ordinal) => object(`${identify(expression)}.${ordinal}`, expression.methods));
+      return newObject(state, expression, expression.methods);
     case "function":
-      return closure(expression.target, expression.captures.map(of));
+      return closure(expression.target, evaluateEach(frame, state, expression.captures));
     case "load":
       return load(frame, state, expression.place, expression.mayAlias ?? false);
     case "reference": {
-      const [base, index] = [of(expression.place.base), of(expression.place.key)];
-      if (possibleBases(base).length > 0) return addressOf(expression.place, base, index);
+      const base = evaluate(frame, state, expression.place.base);
+      const index = evaluate(frame, state, expression.place.key);
+      if (mayBeAddress(base)) return addressOf(expression.place, base, index);
       return reference(placeOf(state, base, index));
     }
     case "unary": {
-      const operand = of(expression.operand);
+      const operand = evaluate(frame, state, expression.operand);
       return expression.operator === "!" ? not(operand) : compute(expression.operator, [operand]);
     }
     case "binary":
-      return binary(expression.operator, of(expression.left), of(expression.right));
+      return binary(
+        expression.operator,
+        evaluate(frame, state, expression.left),
+        evaluate(frame, state, expression.right),
+      );
   }
 }
 
 /** The address of a member or element that lies in a mapped page. */
 function addressOf(place: Place, base: Term, index: Term): Term {
-  if (same(index, ZERO)) return base;
-  if (index.kind === "text") return add(base, atom("named", `offset of ${index.key}`));
+  if (index === ZERO) return base;
+  if (index.kind === "text") return add(base, atom("named", `offset of ${index.name}`));
   return add(base, compute("*", [index, place.size ? number(place.size) : atom("named", "element size")]));
 }
 
@@ -113,16 +105,18 @@ function noteGlobalUse(frame: Frame, state: State, place: Term, site: Site): voi
 }
 
 function load(frame: Frame, state: State, place: Place, mayAlias: boolean): Term {
-  const [base, index] = [evaluate(frame, state, place.base), evaluate(frame, state, place.key)];
+  const base = evaluate(frame, state, place.base);
+  const index = evaluate(frame, state, place.key);
   const location = placeOf(state, base, index);
   noteGlobalUse(frame, state, location, place.site);
-  if (frame.semantics.hasPointers && possibleBases(base).length > 0) {
+  if (frame.semantics.hasPointers && mayBeAddress(base)) {
     touchPage(frame, state, place, base, index);
     if (mayAlias && index.kind === "text") return derivedFrom([base]);
   }
-  const page = !frame.semantics.hasPointers && same(index, NUMERIC_VALUE) ? baseOf(base) : undefined;
+  const isNumeric = !frame.semantics.hasPointers && index.kind === "text" && index.name === "value";
+  const page = isNumeric ? baseOf(base) : undefined;
   // A number cannot be used as an address, but it compares like one.
-  if (page) return add(operation("answer", [NUMERIC_VALUE, page]), subtract(base, page));
+  if (page) return add(operation("answer", [index, page]), subtract(base, page));
   const value = read(state, location);
   // A member that is used as a pointer may be an array, which is not zero for being full of zeroes.
   return value === location && !mayAlias && isLiteral(location.index) && state.isZeroed(base) ? ZERO : value;
@@ -140,12 +134,13 @@ function christen(state: State, value: Term, name: () => string | undefined): vo
 }
 
 export function assign(frame: Frame, state: State, variable: VariableId, value: Term): void {
-  state.variables.set(variable, bounded(state, value));
+  state.bind(variable, bounded(state, value));
   christen(state, value, () => frame.fn.variables[variable]?.name);
 }
 
 export function storeAt(frame: Frame, state: State, place: Place, expression: Expression, site: Site): void {
-  const [base, index] = [evaluate(frame, state, place.base), evaluate(frame, state, place.key)];
+  const base = evaluate(frame, state, place.base);
+  const index = evaluate(frame, state, place.key);
   const value = bounded(state, evaluate(frame, state, expression));
   if (baseOf(base)) {
     if (frame.semantics.hasPointers) touchPage(frame, state, place, base, index);
@@ -161,7 +156,7 @@ export function storeAt(frame: Frame, state: State, place: Place, expression: Ex
 /** A store past the end of a JavaScript array makes it longer. */
 function growToHold(state: State, { base, index }: CellTerm): void {
   const place = cell(base, LENGTH);
-  const length = index.kind === "text" ? undefined : state.cells.get(place.key)?.value;
+  const length = index.kind === "text" ? undefined : state.valueAt(place);
   const fits = !length || decide(binary("<", index, length), state.facts);
   if (!fits)
     write(state, place, fits === false ? add(index, ONE) : compute("max", [length, add(index, ONE)]));

@@ -3,7 +3,7 @@ import { apiCallsOf } from "../../ir/operands.js";
 import type { Site } from "../../ir/source.js";
 import type { Frame } from "../paths/frame.js";
 import { Reach, sharedCells } from "../paths/reach.js";
-import { type Mapping, RESULT, type State } from "../paths/state.js";
+import { type Mapping, type State, RESULT, valuesOf } from "../paths/state.js";
 import { collectGarbage, dropDeadFacts } from "../paths/tidy.js";
 import { type Term, anchorOf, isFromCaller } from "../values/term.js";
 import { reportOvertaking } from "./unmap.js";
@@ -27,7 +27,7 @@ export function leak(
 function checkReturned(frame: Frame, state: State, result: Term, exit: Site): void {
   const mapping = state.mappingAt(result);
   // What a callback gave is only passed on. The fault is its use in the caller.
-  const relaysCallback = [...frame.entry.state.variables.values()].some((value) => value.kind === "closure");
+  const relaysCallback = frame.entry.state.variables.some(({ value }) => value.kind === "closure");
   if (!mapping?.release || mapping.isExcused || relaysCallback) return;
   const wasStaleOnEntry = frame.entry.state.mappingAt(result)?.release !== undefined;
   if (wasStaleOnEntry && frame.fn.captures.length === 0) return;
@@ -50,17 +50,14 @@ function isCachedArea({ semantics }: Frame, { kind, origin }: Mapping): boolean 
 /** Turns `state` into one of the function's outcomes. Without a `result`, it threw. */
 export function leave(frame: Frame, state: State, result: Term | undefined, exit: Site): void {
   if (result) checkReturned(frame, state, result, exit);
-  state.variables = new Map(result ? [[RESULT, result]] : []);
+  state.variables = result ? [{ id: RESULT, value: result }] : [];
 
   const own = state.live().filter((mapping) => !mapping.isInherited);
   if (own.length > 0) {
     const shared = frame.fn.kind === "module" ? [] : sharedCells(state);
     const callers = shared.filter(({ place }) => isFromCaller(anchorOf(place)));
-    const handed = new Reach(state, [...state.variables.values(), ...callers.map((cell) => cell.value)]);
-    const stored = new Reach(
-      state,
-      shared.map((cell) => cell.value),
-    );
+    const handed = new Reach(state, valuesOf([...state.variables, ...callers]));
+    const stored = new Reach(state, valuesOf(shared));
     for (const mapping of own) {
       // `kunmap` needs only the page.
       const isIn = (reach: Reach): boolean =>

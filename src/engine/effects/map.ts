@@ -1,11 +1,12 @@
 import { type MapEffect, isStacked } from "../../api/effects.js";
 import { LIMITS } from "../limits.js";
-import { type Mapping, type State, baseAt } from "../paths/state.js";
+import type { Mapping, State } from "../paths/state.js";
 import type { Trail } from "../report.js";
 import { add } from "../values/linear.js";
+import { ZERO, mappingBase, unknown } from "../values/make.js";
 import { offsetInPage } from "../values/operators.js";
 import { POSITIVE } from "../values/range.js";
-import { type Term, ZERO, unknown } from "../values/term.js";
+import type { Term } from "../values/term.js";
 import type { Deed, Invocation } from "./deed.js";
 
 /** Reports the mapping that takes the last slot and one more. Those after it follow from that. */
@@ -22,7 +23,7 @@ export function checkSlots({ frame, state, trail }: Deed, wanted: number): void 
 
 /** A name for the mapping that a call makes, which nothing in the state or in `taken` has. */
 export function newBase(state: State, origin: Trail, taken?: readonly Term[]): Term {
-  return state.unused((ordinal) => baseAt(origin[0].site, ordinal), taken);
+  return state.unused((ordinal) => mappingBase(ordinal, origin[0].site), taken);
 }
 
 /** Follows a new mapping, unless its kind has already piled up. */

@@ -1,22 +1,18 @@
 /** Reading and writing cells. */
 import { isStacked } from "../../api/effects.js";
+import type { MethodTable } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
 import { Reach, isGlobal, isStillGlobal, mappingsReachedBy, sharedCells } from "../paths/reach.js";
 import type { Cell, State } from "../paths/state.js";
 import { decide, resolve } from "../values/facts.js";
-import { derivedFrom, equals, possibleBases } from "../values/operators.js";
-import {
-  type CellTerm,
-  type Term,
-  OTHERS,
-  anchorOf,
-  cell,
-  isLiteral,
-  same,
-  traitsOf,
-  unknown,
-} from "../values/term.js";
+import { OTHERS, cell, object, unknown } from "../values/make.js";
+import { derivedFrom, equals, mayBeAddress } from "../values/operators.js";
+import { type CellTerm, type Term, anchorOf, isLiteral, traitsOf } from "../values/term.js";
 import type { Deed } from "./deed.js";
+
+export function newObject(state: State, maker: object, methods?: MethodTable, taken?: readonly Term[]): Term {
+  return state.unused((ordinal) => object(ordinal, maker, methods), taken);
+}
 
 export function placeOf(state: State, base: Term, index: Term): CellTerm {
   return cell(base, resolve(index, state.facts));
@@ -25,43 +21,44 @@ export function placeOf(state: State, base: Term, index: Term): CellTerm {
 /** The other written elements of the same array that `place` may be. */
 function aliasesOf(state: State, place: CellTerm): Cell[] {
   if (place.index.kind === "text") return [];
-  return [...state.cells.values()].filter(
+  return state.cells.filter(
     ({ place: { base, index } }) =>
-      same(base, place.base) &&
+      base === place.base &&
       index.kind !== "text" &&
-      !same(index, place.index) &&
+      index !== place.index &&
       decide(equals(index, place.index), state.facts) !== false,
   );
 }
 
 export function read(state: State, place: CellTerm): Term {
-  const written = state.cells.get(place.key);
-  if (written) return written.value;
+  const written = state.valueAt(place);
+  if (written) return written;
 
   const aliases = aliasesOf(state, place);
+  if (aliases.length === 0) return place;
   const certain = aliases.find((alias) => decide(equals(alias.place.index, place.index), state.facts));
   if (certain) return certain.value;
   const values = aliases.map((alias) => alias.value);
-  if (values.some((value) => possibleBases(value).length > 0)) return derivedFrom(values);
-  const highmem = values.length > 0 && values.every((value) => traitsOf(value).highmem) && values[0];
+  if (values.some((value) => mayBeAddress(value))) return derivedFrom(values);
+  const highmem = values.every((value) => traitsOf(value).highmem) && values[0];
   return highmem ? unknown(traitsOf(highmem)) : place;
 }
 
 export function write(state: State, place: CellTerm, value: Term): void {
-  if (!isLiteral(place.index)) state.cells.delete(cell(place.base, OTHERS).key);
+  if (!isLiteral(place.index)) state.erase(cell(place.base, OTHERS));
   for (const alias of aliasesOf(state, place)) {
     const holdsLive = mappingsReachedBy(state, [alias.value]).some((mapping) => !mapping.release);
-    if (!holdsLive && !traitsOf(alias.value).highmem) state.cells.delete(alias.place.key);
+    if (!holdsLive && !traitsOf(alias.value).highmem) state.erase(alias.place);
   }
-  state.cells.set(place.key, { place, value });
-  if (state.cells.size > LIMITS.cells) forgetOldestScalar(state);
+  state.put(place, value);
+  if (state.cells.length > LIMITS.cells) forgetOldestScalar(state);
 }
 
 function forgetOldestScalar(state: State): void {
-  for (const { place, value } of state.cells.values()) {
-    if (value.kind === "closure" || value.kind === "object" || possibleBases(value).length > 0) continue;
-    state.cells.delete(place.key);
-    state.cells.delete(cell(place.base, OTHERS).key);
+  for (const { place, value } of state.cells) {
+    if (value.kind === "closure" || value.kind === "object" || mayBeAddress(value)) continue;
+    state.erase(place);
+    state.erase(cell(place.base, OTHERS));
     state.forgetAbout(place);
     return;
   }

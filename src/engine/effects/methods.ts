@@ -4,27 +4,13 @@ import { LIMITS } from "../limits.js";
 import { isGlobal, mappingsReachedBy } from "../paths/reach.js";
 import { resolve } from "../values/facts.js";
 import { add, subtract } from "../values/linear.js";
-import { possibleBases } from "../values/operators.js";
+import { LENGTH, NULL, ONE, ZERO, atom, cell, number, operation, unknown } from "../values/make.js";
+import { mayBeAddress } from "../values/operators.js";
 import { between } from "../values/range.js";
-import {
-  type Term,
-  LENGTH,
-  NULL,
-  ONE,
-  ZERO,
-  anchorOf,
-  atom,
-  cell,
-  identify,
-  number,
-  object,
-  operation,
-  same,
-  unknown,
-} from "../values/term.js";
+import { type Term, anchorOf } from "../values/term.js";
 import { access, checkUsable, overwrite } from "./access.js";
 import type { Invocation } from "./deed.js";
-import { placeOf, read, store, write } from "./memory.js";
+import { newObject, placeOf, read, store, write } from "./memory.js";
 import { release } from "./unmap.js";
 
 /** The end of a `using` scope, which picks the right unmap by itself. */
@@ -44,22 +30,21 @@ export function callBuiltIn(
   method: Exclude<BuiltInMethod, { kind: "defer" }>,
 ): Term | undefined {
   const { frame, state, trail, args } = invocation;
-  const [first = ZERO, second = NULL] = args;
+  const first = args[0] ?? ZERO;
+  const second = args[1] ?? NULL;
   const length = (): Term => resolve(read(state, cell(receiver, LENGTH)), state.facts);
   const carriesMapping = (value: Term): boolean => mappingsReachedBy(state, [value]).length > 0;
 
   switch (method.kind) {
     case "access":
-      return possibleBases(receiver).length > 0
-        ? accessThrough(invocation, receiver, method.bytes)
-        : undefined;
+      return mayBeAddress(receiver) ? accessThrough(invocation, receiver, method.bytes) : undefined;
     case "add":
-      if (possibleBases(receiver).length > 0) return add(receiver, first);
+      if (mayBeAddress(receiver)) return add(receiver, first);
       return carriesMapping(first) ? push(invocation, receiver, length()) : unknown();
     case "push":
       return push(invocation, receiver, length());
     case "pop": {
-      if (same(length(), ZERO)) return NULL;
+      if (length() === ZERO) return NULL;
       const last = placeOf(state, receiver, subtract(length(), ONE));
       const value = read(state, last);
       write(state, last, NULL);
@@ -96,7 +81,8 @@ export function callBuiltIn(
 
 function accessThrough(invocation: Invocation, address: Term, bytes: number | undefined): Term {
   const { state, args, call } = invocation;
-  const [offset = ZERO, second] = args;
+  const offset = args[0] ?? ZERO;
+  const second = args[1];
   const isWrite = call.callee.name.startsWith("write");
   const size = isWrite ? second && read(state, cell(second, LENGTH)) : second;
   access(invocation, add(address, offset), bytes ? number(bytes) : size);
@@ -143,13 +129,12 @@ function rearrange(
   };
   if (method.kind === "unshift") return read(state, cell(fill(array, [...args, ...elements]), LENGTH));
   if (method.kind === "reorder") {
-    const copy = (ordinal: number): Term => object(`${identify(call)}.${ordinal}`);
     return fill(
-      method.copies ? state.unused(copy, [array]) : array,
+      method.copies ? newObject(state, call, undefined, [array]) : array,
       method.reverses ? elements.reverse() : elements,
     );
   }
-  state.cells.delete(cell(array, number(length.value - 1)).key);
+  state.erase(cell(array, number(length.value - 1)));
   fill(array, elements.slice(1));
   return elements[0] ?? NULL;
 }

@@ -1,9 +1,9 @@
 /** Allocating pages, and taking their direct addresses. */
 import { type Effect, GFP_HIGHMEM_BIT, GFP_RECLAIM_BIT, PAGE_SIZE } from "../../api/effects.js";
-import { someFact } from "../values/facts.js";
+import { operation, unknown } from "../values/make.js";
 import { hasBit } from "../values/operators.js";
 import { exactly } from "../values/range.js";
-import { type Term, operandsIf, operation, same, traitsOf, unknown } from "../values/term.js";
+import { type Term, operandsIf, traitsOf } from "../values/term.js";
 import type { Invocation } from "./deed.js";
 import { sleep } from "./scheduling.js";
 
@@ -26,15 +26,12 @@ export function allocate(invocation: Invocation, effect: Extract<Effect, { kind:
 }
 
 export function pageAddress({ frame, state, trail }: Invocation, page: Term): Term {
-  const mapping = state.live("kmap").findLast((live) => same(live.page, page));
+  const mapping = state.live("kmap").findLast((live) => live.page === page);
   frame.obstruct(state, trail, "page-address", state.live("kmap"));
   if (mapping) return mapping.base;
 
   const { highmem } = traitsOf(page);
-  const wasAsked = someFact(
-    state.facts,
-    ({ term }) => !!operandsIf(term, "answer")?.some((t) => same(t, page)),
-  );
+  const wasAsked = state.facts.some(({ term }) => !!operandsIf(term, "answer")?.some((t) => t === page));
   const mayBeMapped = state.live("kmap").some((live) => !traitsOf(live.page).allocated);
   if (highmem && !wasAsked && !mayBeMapped && state.untracked.length === 0) {
     frame.observe(state, trail, { kind: "highmem-address", allocation: highmem });

@@ -1,8 +1,9 @@
 /** Sleeping and awaiting. */
-import { possibleBases } from "../values/operators.js";
-import { type Term, operandsIf, unknown } from "../values/term.js";
 import type { Frame } from "../paths/frame.js";
 import type { Mapping, State } from "../paths/state.js";
+import { unknown } from "../values/make.js";
+import { mayBeAddress } from "../values/operators.js";
+import { type Term, operandsIf } from "../values/term.js";
 import type { Deed } from "./deed.js";
 
 function forbidsSleep({ kind }: Mapping): boolean {
@@ -40,6 +41,6 @@ export function suspend(deed: Deed, awaited: Term | undefined): Term {
   frame.obstruct(state, trail, "await", state.live("kmap"));
   const mapping = state.stack().at(-1);
   if (mapping && !isAtomic(frame, state)) frame.observe(state, trail, { kind: "await", mapping });
-  if (awaited && (awaited.kind === "object" || possibleBases(awaited).length > 0)) return awaited;
+  if (awaited && (awaited.kind === "object" || mayBeAddress(awaited))) return awaited;
   return unknown();
 }

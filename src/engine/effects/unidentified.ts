@@ -1,12 +1,13 @@
 /** An unmap of something that is not plainly one of the state's mappings. When in doubt, stay quiet. */
 import { type UnmapEffect, isStacked } from "../../api/effects.js";
-import { type Observation, trailKey } from "../paths/frame.js";
+import { type Observation, haveSameEnds } from "../paths/frame.js";
 import { sharedCells } from "../paths/reach.js";
 import type { Mapping, State } from "../paths/state.js";
-import { decide, someFact } from "../values/facts.js";
+import { decide, factAbout } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
+import { ZERO, areSameTerms } from "../values/make.js";
 import { equals, possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, isFromCaller, mentions, operandsIf, same, traitsOf } from "../values/term.js";
+import { type Term, anchorOf, isFromCaller, mentions, operandsIf, traitsOf } from "../values/term.js";
 import { checkUsable } from "./access.js";
 import type { Deed } from "./deed.js";
 
@@ -30,13 +31,13 @@ export function unmapUnidentified(deed: Deed, effect: UnmapEffect, argument: Ter
   if (mayBe) {
     // Which of a loop's pages it was is not known, so none of them can be held against the code.
     const isSibling = (other: Mapping): boolean =>
-      other.kind === "kmap" && !other.isInherited && trailKey(other.origin) === trailKey(mayBe.origin);
+      other.kind === "kmap" && !other.isInherited && haveSameEnds(other.origin, mayBe.origin);
     return frame.abandon(state, trail, [mayBe, ...candidates.filter(isSibling)]);
   }
   if (isCallersValue(argument) && !state.isSpeculative)
     frame.observe(state, trail, { kind: "callers-unmap", effect, argument });
   // Whether a field that may be empty is set at this point is for each caller to show.
-  const isOptional = argument.kind === "cell" && state.facts.has(argument.key);
+  const isOptional = argument.kind === "cell" && !!factAbout(state.facts, argument);
   const suspect = { trail, history: state.history };
   for (const mapping of own) {
     const overtakenBy = mapping.overtakenBy ?? (isStacked(mapping.kind) && !isOptional ? suspect : undefined);
@@ -52,7 +53,7 @@ export function blameUnmatched(observations: readonly Observation[]): Observatio
     if (event.kind !== "callers-unmap" || event.effect.mapping !== "kmap") return observation;
     const servesOwn = ({ event: other, trail: [{ site }] }: Observation): boolean => {
       const mapping = other.kind === "deprecated-unmap" && site === trail[0].site ? other.mapping : undefined;
-      return !!mapping && !mapping.isInherited && same(mapping.page, event.argument);
+      return !!mapping && !mapping.isInherited && mapping.page === event.argument;
     };
     return observations.some(servesOwn)
       ? { ...observation, event: { kind: "mismatch", how: "never-mapped" } }
@@ -61,7 +62,7 @@ export function blameUnmatched(observations: readonly Observation[]): Observatio
 }
 
 function unmappedBefore(state: State, page: Term): Mapping | undefined {
-  const known = [...state.retired, ...state.mappings].filter((m) => m.kind === "kmap" && same(m.page, page));
+  const known = [...state.retired, ...state.mappings].filter((m) => m.kind === "kmap" && m.page === page);
   return known.every((mapping) => mapping.release) ? known.at(-1) : undefined;
 }
 
@@ -76,10 +77,10 @@ function isNeverMapped(state: State, effect: UnmapEffect, argument: Term): boole
       traitsOf(argument).allocated === "page" && state.live("kmap").length + state.untracked.length === 0
     );
   }
-  if (argument.kind === "null" || argument.kind === "object" || argument.key === "0") return true;
+  if (argument.kind === "null" || argument.kind === "object" || argument === ZERO) return true;
   // Code that has asked what kind of page it is counts on the unmap of a lowmem address doing nothing.
   const page = operandsIf(anchorOf(argument), "direct-address")?.[0];
-  if (page) return !someFact(state.facts, ({ term }) => !same(term, page) && mentions(term, page));
+  if (page) return !state.facts.some(({ term }) => term !== page && mentions(term, page));
   return traitsOf(argument).allocated !== undefined;
 }
 
@@ -91,22 +92,22 @@ function mayName(state: State, effect: UnmapEffect, argument: Term, mapping: Map
     return !areDifferentPages(state, argument, mapping.page);
   }
   const bases = possibleBases(argument);
-  if (bases.length > 0) return bases.some((base) => same(base, mapping.base));
+  if (bases.length > 0) return bases.some((base) => base === mapping.base);
   if (!isCallersValue(argument)) return true;
   return sharedCells(state).some(
     ({ place, value }) =>
       argument.kind === "cell" &&
-      !same(place.base, argument.base) &&
-      same(place.index, argument.index) &&
+      place.base !== argument.base &&
+      place.index === argument.index &&
       state.mappingAt(value) === mapping,
   );
 }
 
 /** Only pages that were come by in the same way can be told apart. */
 function areDifferentPages(state: State, left: Term, right: Term): boolean {
-  if (same(left, right)) return false;
+  if (left === right) return false;
   if (left.kind === "cell" && right.kind === "cell") {
-    if (!same(left.base, right.base)) return areDifferentPages(state, left.base, right.base);
+    if (left.base !== right.base) return areDifferentPages(state, left.base, right.base);
     const isKnownOther = decide(equals(left.index, right.index), state.facts) === false;
     return (
       isKnownOther || (left.index.kind === right.index.kind && isFromCaller(left) && isFromCaller(right))
@@ -114,10 +115,10 @@ function areDifferentPages(state: State, left: Term, right: Term): boolean {
   }
   if (left.kind !== "symbol" || right.kind !== "symbol") return false;
   if (left.traits.allocated || right.traits.allocated)
-    return left.role !== "merged" && right.role !== "merged";
-  if (left.role === "input" && right.role === "input") return true;
-  const [a, b] = [left.traits.signature, right.traits.signature];
+    return left.name !== "merged" && right.name !== "merged";
+  if (left.name === "input" && right.name === "input") return true;
+  const [a, b] = [left.traits.source, right.traits.source];
   // A function that is given a page, and gives one, gives another.
-  if (a?.includes(right.key)) return true;
-  return a !== undefined && b !== undefined && a !== b;
+  if (a?.operands.some((operand) => mentions(operand, right))) return true;
+  return !!a && !!b && (a.name !== b.name || !areSameTerms(a.operands, b.operands));
 }

@@ -6,9 +6,10 @@ import { type Mapping, type State, changed } from "../paths/state.js";
 import type { Mismatch } from "../report.js";
 import { rangeOf } from "../values/facts.js";
 import { baseOf, subtract } from "../values/linear.js";
+import { ZERO, cell } from "../values/make.js";
 import { possibleBases } from "../values/operators.js";
 import { between, isWithin } from "../values/range.js";
-import { type Term, ZERO, cell, same } from "../values/term.js";
+import type { Term } from "../values/term.js";
 import { checkUsable, maySpanPages } from "./access.js";
 import type { Deed } from "./deed.js";
 import { read } from "./memory.js";
@@ -28,7 +29,7 @@ export function release(deed: Deed, mapping: Mapping): void {
     frame.observe(state, mapping.pendingUse, { kind: "stale", mapping: released, how: "use" });
   }
   const live = state.live().filter((other) => other.kind !== "vmap" && !other.isForeign);
-  const position = live.findIndex((other) => same(other.base, mapping.base));
+  const position = live.findIndex((other) => other.base === mapping.base);
   const later = position < 0 ? [] : live.slice(position + 1);
 
   const outOfOrder = later.length > 0 ? [mapping, ...later].filter(({ kind }) => kind === "kmap") : [];
@@ -67,26 +68,24 @@ type Unmapped = Mapping | "unidentified" | undefined;
 
 function variableHolding({ frame, state }: Deed, mapping: Mapping): string | undefined {
   const isInPage = (value: Term): boolean =>
-    baseOf(value)?.key === mapping.base.key &&
+    baseOf(value) === mapping.base &&
     isWithin(rangeOf(subtract(value, mapping.base), state.facts), between(0, PAGE_SIZE - 1));
-  const ids = [...state.variables].flatMap(([id, value]) => (isInPage(value) ? [id] : []));
+  const ids = state.variables.filter(({ value }) => isInPage(value)).map(({ id }) => id);
   return ids.sort((a, b) => a - b).flatMap((id) => frame.fn.variables[id]?.name ?? [])[0];
 }
 
 /** A value read from a field was chosen by this function; a parameter was chosen by its caller. */
 function wasReadFromField({ frame, state }: Deed, argument: Term): boolean {
   const isParameter = frame.fn.parameters.some((id) => {
-    const given = frame.entry.state.variables.get(id) ?? frame.entry.plainValues.get(id);
-    return given !== undefined && same(given, argument);
+    const given = frame.entry.state.variable(id) ?? frame.entry.plainValues.get(id);
+    return given !== undefined && given === argument;
   });
-  const isField = [...state.cells.values()].some(
-    ({ place, value }) => place.index.kind === "text" && same(value, argument),
-  );
+  const isField = state.cells.some(({ place, value }) => place.index.kind === "text" && value === argument);
   return !isParameter && isField;
 }
 
 function withPage(mappings: readonly Mapping[], page: Term): Mapping | undefined {
-  return mappings.findLast((mapping) => same(mapping.page, page));
+  return mappings.findLast((mapping) => mapping.page === page);
 }
 
 function unmapPage(deed: Deed, page: Term): Unmapped {

@@ -1,10 +1,12 @@
 /** A call whose body is not looked at. It borrows what it is given: it neither keeps nor unmaps it. */
 import { DISPOSE, type Target } from "../../ir/ir.js";
 import { Reach } from "../paths/reach.js";
-import { keepFacts } from "../values/facts.js";
+import { State } from "../paths/state.js";
 import { add } from "../values/linear.js";
-import { derivedFrom, possibleBases } from "../values/operators.js";
-import { type Term, ZERO, anchorOf, atom, cell, keysOf, operation, same, unknown } from "../values/term.js";
+import { keeping } from "../values/lists.js";
+import { ZERO, atom, operation, referent, unknown } from "../values/make.js";
+import { derivedFrom, mayBeAddress, possibleBases } from "../values/operators.js";
+import { type Term, anchorOf } from "../values/term.js";
 import { access, overwrite } from "./access.js";
 import { forgetZeroes } from "./aggregates.js";
 import { type Invocation, type Outcome, operandsOf } from "./deed.js";
@@ -26,7 +28,7 @@ export function callUnseen(invocation: Invocation): Outcome[] {
 
     // Whether and when it calls a callback is not known.
     const unmappers = [...operands, ...reach.cells.map(({ value }) => value)].filter(
-      (operand) => operand.kind === "closure" && unmapsDirectly(operand.target),
+      (operand) => operand.kind === "closure" && unmapsDirectly(operand.head),
     );
     if (unmappers.length > 0) frame.abandon(state, trail, reach.mappings());
   }
@@ -34,13 +36,13 @@ export function callUnseen(invocation: Invocation): Outcome[] {
 
   const mayThrow = frame.options.assumeCallsThrow && frame.semantics.hasExceptionsAndPromises;
   const thrown = mayThrow && state.live().length > 0 ? [{ state: state.clone() }] : [];
-  const signature = `${call.callee.name}(${keysOf(operands)})`;
+  const source = { name: call.callee.name, operands };
   const result = mayDerive(invocation)
     ? derivedFrom(operands)
     : (answerTo(invocation) ??
       (isCallersCallback(invocation)
         ? operation("promise", [unknown()])
-        : unknown({ signature, isForeignPromise: call.givesPromise })));
+        : unknown({ source, isForeignPromise: call.givesPromise })));
   return [{ state, result }, ...thrown];
 }
 
@@ -48,9 +50,9 @@ export function callUnseen(invocation: Invocation): Outcome[] {
 function mayDerive(invocation: Invocation): boolean {
   const { frame, state, call } = invocation;
   const mayPack = frame.semantics.hasPointers && !call.isCondition;
-  return operandsOf(invocation)
-    .flatMap(possibleBases)
-    .some((base) => call.mayAlias || (mayPack && state.mappingAt(base)?.kind === "vmap"));
+  const isSource = (base: Term): boolean =>
+    call.mayAlias || (mayPack && state.mappingAt(base)?.kind === "vmap");
+  return operandsOf(invocation).some((operand) => possibleBases(operand).some(isSource));
 }
 
 /** Whether an awaited callback leaves the scheduler is for each caller to answer. */
@@ -85,9 +87,9 @@ export function answerTo(invocation: Invocation): Term | undefined {
   if (!call.isCondition || mayChange || frame.graph.isLoopCondition(call)) return undefined;
 
   const answer = operation("answer", [atom("named", call.callee.name), ...operands]);
-  if (!frame.askers.has(answer.key)) frame.askers.set(answer.key, call);
-  if (frame.askers.get(answer.key) === call) {
-    state.facts = keepFacts(state.facts, ({ term }) => !same(term, answer));
+  if (!frame.askers.has(answer)) frame.askers.set(answer, call);
+  if (frame.askers.get(answer) === call) {
+    state.facts = keeping(state.facts, ({ term }) => term !== answer);
   }
   return answer;
 }
@@ -100,22 +102,26 @@ export function forgetOutputs(invocation: Invocation): void {
   const { frame, state } = invocation;
   const operands = operandsOf(invocation);
   if (frame.semantics.hasPointers) forgetZeroes(state, operands);
-  const boxes = operands.flatMap((operand) => {
-    if (operand.kind === "closure") return operand.captures.filter((capture) => capture.kind === "object");
-    return frame.semantics.hasPointers ? [operand] : [];
-  });
-  for (const box of boxes) {
-    const place = cell(box, ZERO);
-    const value = state.cells.get(place.key)?.value;
-    const mapping = value && state.mappingAt(value);
-    if (mapping && !mapping.release)
-      state.cells.set(place.key, { place, value: add(mapping.base, unknown()) });
-    else if (value?.kind === "object" || value?.kind === "closure") continue;
-    else if (value || box.kind === "reference") state.cells.set(place.key, { place, value: unknown() });
+  for (const operand of operands) {
+    if (operand.kind === "closure") {
+      for (const capture of operand.operands) if (capture.kind === "object") forgetContent(state, capture);
+    } else if (frame.semantics.hasPointers) forgetContent(state, operand);
   }
-  if (state.cells.size === 0 || state.live().length > 0) return;
+  if (state.cells.length === 0 || state.live().length > 0) return;
   for (const { place, value } of new Reach(state, operands).cells) {
-    const isScalar = value.kind === "number" || value.kind === "null" || possibleBases(value).length > 0;
-    if (isScalar) state.cells.set(place.key, { place, value: unknown() });
+    const isScalar = value.kind === "number" || value.kind === "null" || mayBeAddress(value);
+    if (isScalar) state.put(place, unknown());
   }
+}
+
+function forgetContent(state: State, box: Term): void {
+  const place =
+    box.kind === "reference"
+      ? referent(box)
+      : state.cells.find(({ place }) => place.base === box && place.index === ZERO)?.place;
+  if (!place) return;
+  const value = state.valueAt(place);
+  const mapping = value && state.mappingAt(value);
+  if (mapping && !mapping.release) state.put(place, add(mapping.base, unknown()));
+  else if (value?.kind !== "object" && value?.kind !== "closure") state.put(place, unknown());
 }

@@ -5,7 +5,8 @@ import type { Site } from "../../ir/source.js";
 import { LIMITS } from "../limits.js";
 import type { Detail, EngineOptions, Obstacle, Trail } from "../report.js";
 import type { Facts } from "../values/facts.js";
-import { type Term, identify } from "../values/term.js";
+import { identify } from "../values/identity.js";
+import type { Term } from "../values/term.js";
 import { type FlowGraph, flowGraphOf } from "./flow-graph.js";
 import type { Pass } from "./pass.js";
 import type { History, Mapping, State } from "./state.js";
@@ -33,6 +34,8 @@ export interface Observation {
   readonly isOwnMistake?: boolean;
 }
 
+type Sight = Pick<Observation, "event" | "trail">;
+
 export function isFault(event: Event): event is Detail<Mapping> {
   const { kind } = event;
   return (
@@ -48,6 +51,10 @@ export interface Entry {
   readonly state: State;
   /** Parameters that lead to no mapping. They stay out of the state until they are assigned. */
   readonly plainValues: ReadonlyMap<VariableId, Term>;
+  /** The caller has told it nothing. */
+  readonly isPlain: boolean;
+  /** The caller has worked out something that it passes from the size of a folio. */
+  readonly getsFolioSize: boolean;
   readonly isInterrupt: boolean;
   readonly pass: Pass;
   /** What is left to spend on calls into code that cannot reach the API. */
@@ -63,21 +70,40 @@ export function lastStep(trail: Trail): Trail[number] {
   return trail.at(-1) ?? trail[0];
 }
 
-/** Tells trails apart by their ends: those with the same ends are the same mistake. */
+/** Equal for trails with the same ends. */
 export function trailKey(trail: Trail): string {
   return `${identify(trail[0].site)}-${identify(lastStep(trail).site)}`;
 }
 
-function eventKey(event: Event): string {
-  const mapping = "mapping" in event ? event.mapping : undefined;
-  const which = mapping?.isInherited ? mapping.base.key : mapping && trailKey(mapping.origin);
-  const variant = "reason" in event ? event.reason : "address" in event ? event.address : "";
-  return `${event.kind} ${which} ${variant}`;
+/** Trails with the same ends are the same mistake. */
+export function haveSameEnds(left: Trail, right: Trail): boolean {
+  return left[0].site === right[0].site && lastStep(left).site === lastStep(right).site;
 }
 
-/** Equal for observations of the same thing on different paths. */
-export function observationKey({ event, trail }: Observation): string {
-  return `${eventKey(event)} ${trailKey(trail)}`;
+function areSameMapping(left: Mapping | undefined, right: Mapping | undefined): boolean {
+  if (!left || !right) return left === right;
+  return left.isInherited || right.isInherited
+    ? left.base === right.base
+    : haveSameEnds(left.origin, right.origin);
+}
+
+export function mappingIn(event: Event): Mapping | undefined {
+  return "mapping" in event ? event.mapping : undefined;
+}
+
+function variantOf(event: Event): string | undefined {
+  if (event.kind === "obstacle") return event.reason;
+  return event.kind === "deprecated-unmap" ? event.address : undefined;
+}
+
+/** Whether two paths have seen the same thing. */
+export function areSameSight(left: Sight, right: Sight): boolean {
+  return (
+    haveSameEnds(left.trail, right.trail) &&
+    left.event.kind === right.event.kind &&
+    variantOf(left.event) === variantOf(right.event) &&
+    areSameMapping(mappingIn(left.event), mappingIn(right.event))
+  );
 }
 
 /** What all paths through one exploration of one function share. */
@@ -93,12 +119,13 @@ export class Frame {
   /** For each function that has been called, whether it ran out of slots in any of the calls. */
   readonly overflows = new Map<IrFunction, boolean>();
   /** For each answer of an unseen function, the call that first asked for it. */
-  readonly askers = new Map<string, Call>();
+  readonly askers = new Map<Term, Call>();
   /** Some path awaits something that the runtime's scheduler does not know of. */
   leavesScheduler = false;
   /** How often code that is not seen has been run, here or in a callee. */
   unseenCalls = 0;
-  private readonly witnesses = new Map<string, Set<Facts>>();
+  /** By the site at which each starts. */
+  private readonly witnesses = new Map<Site, Observation[]>();
 
   constructor(
     readonly entry: Entry,
@@ -117,14 +144,16 @@ export class Frame {
     return [{ fn: this.fn, site: call.site, call }];
   }
 
-  observe(state: State, trail: Trail, event: Event, more?: Partial<Observation>): void {
-    const observation = Object.assign({ event, trail, history: state.history, facts: state.facts }, more);
-    const key = observationKey(observation);
-    const known = this.witnesses.get(key) ?? new Set();
+  observe(state: State, trail: Trail, event: Event, more: Partial<Observation> = {}): void {
+    const { facts = state.facts, offset, isOwnMistake } = more;
+    const history = "history" in more ? more.history : state.history;
+    const observation = { event, trail, history, facts, offset, isOwnMistake };
+    const here = this.witnesses.get(trail[0].site) ?? [];
+    const known = here.filter((other) => areSameSight(other, observation));
     const wanted = isFault(event) || event.kind === "callers-unmap" ? LIMITS.witnesses : 1;
-    if (known.size >= wanted || known.has(observation.facts)) return;
+    if (known.length >= wanted || known.some((other) => other.facts === facts)) return;
     // One that may prove void must not keep out one that holds.
-    if (!observation.offset) this.witnesses.set(key, known.add(observation.facts));
+    if (!offset && here.push(observation) === 1) this.witnesses.set(trail[0].site, here);
     this.observations.push(observation);
   }
 
@@ -139,6 +168,7 @@ export class Frame {
 
   /** Stops following mappings, so that nothing more is reported about them. */
   abandon(state: State, trail: Trail, mappings: readonly Mapping[]): void {
+    if (mappings.length === 0) return;
     const live = mappings.filter((mapping) => !mapping.release);
     this.obstruct(state, trail, "unproven", live);
     for (const mapping of mappings) state.remove(mapping);

@@ -1,23 +1,14 @@
 /** Makes one state that covers two of the same shape. */
-import { type Fact, rangeOf } from "../values/facts.js";
+import { type Fact, isShared, rangeOf } from "../values/facts.js";
 import { add, baseOf, subtract } from "../values/linear.js";
+import { union } from "../values/lists.js";
+import { closure, operation, symbol } from "../values/make.js";
 import { derivedFrom, possibleBases, substitute } from "../values/operators.js";
 import { type Range, ANY, hull, isWithin, widen } from "../values/range.js";
-import {
-  type Term,
-  type Traits,
-  closure,
-  constantsOf,
-  isFromCaller,
-  operandsIf,
-  operation,
-  same,
-  symbol,
-  traitsOf,
-} from "../values/term.js";
+import { type Term, type Traits, constantsOf, isFromCaller, operandsIf, traitsOf } from "../values/term.js";
 import type { Frame } from "./frame.js";
 import { isPrecise } from "./pass.js";
-import { type Slot, slotsOf } from "./slots.js";
+import { type Slot, setSlot, slotsOf } from "./slots.js";
 import type { History, Mapping, State } from "./state.js";
 
 const MAX_HISTORY_WALK = 64;
@@ -35,7 +26,7 @@ function commonHistory(left: History | undefined, right: History | undefined): H
 /** What a loop adds to a plain join. */
 export interface Induction {
   /** What the symbols of the left state stand for in the right one. */
-  readonly bindings: ReadonlyMap<string, Term>;
+  readonly bindings: ReadonlyMap<Term, Term>;
   /** A term that covers both values by counting rounds, if there is one. */
   extrapolate(left: Term, right: Term): Term | undefined;
 }
@@ -43,11 +34,11 @@ export interface Induction {
 export class Join {
   readonly result: State;
   /** The symbols made for slots that differ. */
-  readonly symbols = new Map<string, Term>();
+  readonly symbols: { readonly left: Term; readonly right: Term; readonly merged: Term }[] = [];
   /** The slots in which the left state does not cover the right. */
   readonly differing: Slot[] = [];
   lostFacts = false;
-  private readonly facts = new Map<string, Fact>();
+  private readonly facts: Fact[] = [];
 
   constructor(
     private readonly frame: Frame,
@@ -56,20 +47,18 @@ export class Join {
     private readonly induction?: Induction,
   ) {
     this.result = left.clone();
-    for (const fact of left.facts.values()) {
+    left.facts.forEach((fact, at) => {
       const { term, range } = fact;
-      if (right.facts.get(term.key) === fact && (!induction || isFromCaller(term))) {
-        this.facts.set(term.key, fact);
-        continue;
-      }
+      if (isShared(fact, at, right.facts) && (!induction || isFromCaller(term)))
+        return void this.facts.push(fact);
       const other = this.rangeOnRight(term);
       this.lostFacts ||= !isWithin(other, range);
       this.record(term, range, other);
-    }
+    });
     for (const slot of slotsOf(frame, left, right, induction ? "all" : "changed")) {
       const value = this.generalise(slot.left, slot.right, slot.isStepped);
-      if (!same(value, slot.left)) this.differing.push(slot);
-      slot.set(this.result, value);
+      if (value !== slot.left) this.differing.push(slot);
+      setSlot(this.result, slot, value);
     }
     this.result.facts = this.facts;
     this.result.history = commonHistory(left.history, right.history);
@@ -88,17 +77,17 @@ export class Join {
 
   private record(term: Term, left: Range, right: Range): void {
     const range = this.induction ? widen(left, right) : hull(left, right);
-    if (!isWithin(ANY, range)) this.facts.set(term.key, { term, range });
+    if (!isWithin(ANY, range)) this.facts.push({ term, range });
   }
 
   private generalise(left: Term, right: Term, isStepped: boolean): Term {
-    if (same(this.onRight(left), right)) return left;
+    if (this.onRight(left) === right) return left;
     const base = baseOf(left);
-    if (base && base.key === baseOf(right)?.key) {
+    if (base && base === baseOf(right)) {
       return add(base, this.generalise(subtract(left, base), subtract(right, base), isStepped));
     }
-    if (left.kind === "closure" && right.kind === "closure" && left.target === right.target) {
-      return closure(left.target, this.generaliseEach(left.captures, right.captures));
+    if (left.kind === "closure" && right.kind === "closure" && left.head === right.head) {
+      return closure(left.head, this.generaliseEach(left.operands, right.operands));
     }
     const [a, b] = [operandsIf(left, "promise"), operandsIf(right, "promise")];
     if (a && b) return operation("promise", this.generaliseEach(a, b));
@@ -111,14 +100,12 @@ export class Join {
 
   /** Slots that were equal to each other in both states stay equal. */
   private symbolFor(left: Term, right: Term): Term {
-    const pair = `${left.key} ${right.key}`;
-    let merged = this.symbols.get(pair);
-    if (!merged) {
-      const mayBeAddress = possibleBases(left).some((base) => this.left.mappingAt(base));
-      merged = mayBeAddress ? derivedFrom([left]) : symbol("merged", this.joinTraits(left, right));
-      this.symbols.set(pair, merged);
-      this.record(merged, rangeOf(left, this.left.facts), rangeOf(right, this.right.facts));
-    }
+    const known = this.symbols.find((pair) => pair.left === left && pair.right === right);
+    if (known) return known.merged;
+    const isAddress = possibleBases(left).some((base) => this.left.mappingAt(base));
+    const merged = isAddress ? derivedFrom([left]) : symbol("merged", this.joinTraits(left, right));
+    this.symbols.push({ left, right, merged });
+    this.record(merged, rangeOf(left, this.left.facts), rangeOf(right, this.right.facts));
     return merged;
   }
 
@@ -135,12 +122,13 @@ export class Join {
   private joinConstants(left: Term, right: Term): readonly number[] | undefined {
     if (this.induction || isPrecise(this.frame.entry)) return undefined;
     const [a, b] = [constantsOf(left), constantsOf(right)];
-    return a && b && [...new Set([...a, ...b])].slice(0, MAX_CONSTANTS);
+    return a && b && union(a, b).slice(0, MAX_CONSTANTS);
   }
 
   private joinRetired(): readonly Mapping[] {
     const { left, right } = this;
-    const isIn = (state: State, { page }: Mapping): boolean => state.retired.some((m) => same(m.page, page));
+    if (left.retired === right.retired) return left.retired;
+    const isIn = (state: State, { page }: Mapping): boolean => state.retired.some((m) => m.page === page);
     if (isPrecise(this.frame.entry)) return left.retired.filter((mapping) => isIn(right, mapping));
     return [...left.retired, ...right.retired.filter((mapping) => !isIn(left, mapping))];
   }

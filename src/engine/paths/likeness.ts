@@ -1,7 +1,7 @@
 /** How much is lost by merging two states of one shape. */
-import { type Facts, rangeOf, someFact } from "../values/facts.js";
+import { type Facts, isShared, rangeOf } from "../values/facts.js";
 import { type Range, includes, intersect, isWithin } from "../values/range.js";
-import { same } from "../values/term.js";
+import type { Term } from "../values/term.js";
 import type { Frame } from "./frame.js";
 import { type Slot, slotsOf } from "./slots.js";
 import type { State } from "./state.js";
@@ -9,14 +9,14 @@ import type { State } from "./state.js";
 export type Test = (frame: Frame, left: State, right: State) => boolean;
 
 function differInOneTermAtMost(left: Facts, right: Facts): boolean {
-  let differing: string | undefined;
+  let differing: Term | undefined;
   const holdIn = (other: Facts, facts: Facts): boolean =>
-    !someFact(facts, (fact) => {
+    !facts.some((fact, at) => {
       const { term, range } = fact;
-      if (other.get(term.key) === fact || isWithin(rangeOf(term, other), range)) return false;
-      return (differing ??= term.key) !== term.key;
+      if (isShared(fact, at, other) || isWithin(rangeOf(term, other), range)) return false;
+      return (differing ??= term) !== term;
     });
-  return holdIn(right, left) && holdIn(left, right);
+  return left === right || (holdIn(right, left) && holdIn(left, right));
 }
 
 /** Merging loses nothing: the values agree, and the facts differ on one term at most. */
@@ -24,7 +24,7 @@ export const areAlike: Test = (frame, left, right) =>
   left.retired.length === right.retired.length &&
   left.isSpeculative === right.isSpeculative &&
   differInOneTermAtMost(left.facts, right.facts) &&
-  slotsOf(frame, left, right, "changed").every((slot) => same(slot.left, slot.right));
+  slotsOf(frame, left, right, "changed").every((slot) => slot.left === slot.right);
 
 /** No flag or status has a value in one that it cannot have in the other. */
 const flagsAgree: Test = (frame, left, right) => {
@@ -39,10 +39,8 @@ const flagsAgree: Test = (frame, left, right) => {
 
 /** They did not take opposite sides of a branch. */
 const factsAgree: Test = (_, left, right) =>
-  !someFact(
-    left.facts,
-    (fact) =>
-      right.facts.get(fact.term.key) !== fact && !intersect(fact.range, rangeOf(fact.term, right.facts)),
+  !left.facts.some(
+    (fact, at) => !isShared(fact, at, right.facts) && !intersect(fact.range, rangeOf(fact.term, right.facts)),
   );
 
 export const pathsAgree: Test = (frame, left, right) =>
@@ -57,7 +55,7 @@ const signsAgree: Test = (frame, left, right) =>
 
 /** They agree on what was known when a mapping last came or went, which a later unmap may test again. */
 const shareReasons: Test = (frame, left, right) =>
-  !someFact(left.pinned, ({ term }) => !intersect(rangeOf(term, left.facts), rangeOf(term, right.facts))) &&
+  !left.pinned.some(({ term }) => !intersect(rangeOf(term, left.facts), rangeOf(term, right.facts))) &&
   signsAgree(frame, left, right);
 
 /** They agree in their branches, and in the signs of their values. */

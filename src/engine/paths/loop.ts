@@ -3,33 +3,25 @@
  * mappings unrolls. Rounds of one shape are summed up in a state that is widened until it covers them.
  */
 import { LIMITS } from "../limits.js";
-import { keepFacts } from "../values/facts.js";
 import { add, divideExactly, linearOf, subtract } from "../values/linear.js";
+import { keeping } from "../values/lists.js";
+import { ONE, symbol } from "../values/make.js";
 import { substitute } from "../values/operators.js";
-import {
-  type Term,
-  ONE,
-  childrenOf,
-  mentions,
-  operandsIf,
-  same,
-  someSymbol,
-  symbol,
-} from "../values/term.js";
+import { type Term, isFromCaller, mentions, operandsIf, someLocalSymbol } from "../values/term.js";
 import type { Frame } from "./frame.js";
 import { type Induction, Join } from "./join.js";
 import { pathsAgree } from "./likeness.js";
 import { groupByShape } from "./merge.js";
 import { isPrecise } from "./pass.js";
 import { Outliner } from "./shape.js";
-import { type Slot, slotsOf } from "./slots.js";
+import { type Slot, setSlot, slotsOf } from "./slots.js";
 import type { State } from "./state.js";
 import { collectGarbage, dropDeadFacts } from "./tidy.js";
 
 /** Covers every round so far of one shape. */
 class Invariant {
   /** The symbols that stand for another value in each round. */
-  private readonly varying = new Set<string>();
+  private readonly varying = new Set<Term>();
   private counter: Term | undefined;
   private widenings = 0;
 
@@ -46,11 +38,11 @@ class Invariant {
     // An object that was merged away must not keep the loop going.
     collectGarbage(join.result);
     dropDeadFacts(join.result);
-    const grew = [...join.result.cells.keys()].some((key) => !this.state.cells.has(key));
+    const grew = join.result.cells.some(({ place }) => !this.state.isWritten(place));
     if (join.differing.length === 0 && !join.lostFacts && !grew) return false;
 
     this.widenings++;
-    for (const made of join.symbols.values()) this.varying.add(made.key);
+    for (const { merged } of join.symbols) this.varying.add(merged);
     this.state = join.result;
     const { counter } = this;
     if (counter && join.differing.some((slot) => mentions(slot.left, counter))) this.replaceCounter(counter);
@@ -60,11 +52,10 @@ class Invariant {
   /** `a[i]` is another cell in each round, so what was written there cannot be carried over. */
   private dropMovingCells(arrival: State): void {
     const outliner = new Outliner(arrival);
-    const moves = (found: Term): boolean => this.varying.has(found.key) || !this.state.holds(found);
-    for (const { place, value } of arrival.cells.values()) {
-      if (this.state.cells.has(place.key) || outliner.outline(value)) continue;
-      if (someSymbol(place, (found) => found.role !== "input" && moves(found)))
-        arrival.cells.delete(place.key);
+    const moves = (found: Term): boolean => this.varying.has(found) || !this.state.holds(found);
+    for (const { place, value } of arrival.cells) {
+      if (isFromCaller(place) || this.state.isWritten(place) || outliner.outline(value)) continue;
+      if (someLocalSymbol(place, moves)) arrival.erase(place);
     }
   }
 
@@ -82,18 +73,19 @@ class Invariant {
   }
 
   /** Solves each slot for the varying symbol in it. */
-  private bind(slots: readonly Slot[]): Map<string, Term> {
-    const bindings = new Map<string, Term>();
+  private bind(slots: readonly Slot[]): Map<Term, Term> {
+    const bindings = new Map<Term, Term>();
     const solve = (left: Term, right: Term): void => {
       if (left.kind === "closure" || operandsIf(left, "promise")) {
-        return solveEach(childrenOf(left), childrenOf(right));
+        return solveEach(left.operands, right.operands);
       }
-      const [part, another] = linearOf(left).parts.filter(({ atom }) => this.varying.has(atom.key));
+      if (isFromCaller(left)) return;
+      const [part, another] = linearOf(left).parts.filter(({ atom }) => this.varying.has(atom));
       if (!part || another) return;
       const change = divideExactly(subtract(right, left), part.factor);
-      const isNextRound = change && part.atom === this.counter && same(change, ONE);
-      if (change && (isNextRound || !bindings.has(part.atom.key))) {
-        bindings.set(part.atom.key, same(left, part.atom) ? right : add(part.atom, change));
+      const isNextRound = change && part.atom === this.counter && change === ONE;
+      if (change && (isNextRound || !bindings.has(part.atom))) {
+        bindings.set(part.atom, left === part.atom ? right : add(part.atom, change));
       }
     };
     const solveEach = (left: readonly Term[], right: readonly Term[]): void =>
@@ -105,7 +97,7 @@ class Invariant {
 
   private newCounter(): Term {
     const counter = symbol("counter");
-    this.varying.add(counter.key);
+    this.varying.add(counter);
     return counter;
   }
 
@@ -113,11 +105,11 @@ class Invariant {
   private replaceCounter(broken: Term): void {
     this.frame.brokenCounters.push(broken);
     this.counter = this.newCounter();
-    const renaming = new Map([[broken.key, this.counter]]);
+    const renaming = new Map([[broken, this.counter]]);
     for (const slot of slotsOf(this.frame, this.state, this.state, "all")) {
-      slot.set(this.state, substitute(slot.left, renaming));
+      setSlot(this.state, slot, substitute(slot.left, renaming));
     }
-    this.state.facts = keepFacts(this.state.facts, (fact) => !mentions(fact.term, broken));
+    this.state.facts = keeping(this.state.facts, (fact) => !mentions(fact.term, broken));
   }
 }
 

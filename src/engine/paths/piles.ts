@@ -6,21 +6,25 @@ import { isStacked } from "../../api/effects.js";
 import type { BlockId } from "../../ir/ir.js";
 import { LIMITS } from "../limits.js";
 import { linearOf } from "../values/linear.js";
+import { union } from "../values/lists.js";
+import { LENGTH, cell } from "../values/make.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, LENGTH, anchorOf, cell, isFromCaller, operandsIf, same } from "../values/term.js";
-import { type Frame, trailKey } from "./frame.js";
+import { type Term, anchorOf, isFromCaller, operandsIf } from "../values/term.js";
+import { type Frame, haveSameEnds } from "./frame.js";
 import { mappingsReachedBy, sharedCells } from "./reach.js";
-import type { Mapping, State } from "./state.js";
+import { type Mapping, type State, valuesOf } from "./state.js";
 import { reachOfState } from "./tidy.js";
 
 function pilesOf(state: State): Mapping[][] {
   if (state.mappings.length < 2) return [];
-  const piles = new Map<string, Mapping[]>();
-  for (const mapping of state.live()) {
-    const key = trailKey(mapping.origin);
-    if (!mapping.isInherited) piles.set(key, [...(piles.get(key) ?? []), mapping]);
+  const piles: [Mapping, ...Mapping[]][] = [];
+  for (const mapping of state.mappings) {
+    if (mapping.release || mapping.isInherited) continue;
+    const pile = piles.find((other) => haveSameEnds(other[0].origin, mapping.origin));
+    if (pile) pile.push(mapping);
+    else piles.push([mapping]);
   }
-  return [...piles.values()];
+  return piles;
 }
 
 /** Live mappings that nothing leads to any more, and whose call has mapped again since. */
@@ -36,17 +40,17 @@ function comparesWithField(condition: Term): boolean {
   const [operand] = operandsIf(condition, "at-most-zero") ?? operandsIf(condition, "is-zero") ?? [];
   if (operand) return comparesWithField(operand);
   return linearOf(condition).parts.some(
-    ({ atom }) => atom.kind === "named" || (atom.kind === "cell" && !same(atom.index, LENGTH)),
+    ({ atom }) => atom.kind === "named" || (atom.kind === "cell" && atom.index !== LENGTH),
   );
 }
 
 /** A C array has a size, which counts as small unless it is known not to be. */
 function isInSmallArray({ semantics, options }: Frame, state: State, mapping: Mapping): boolean {
-  const holder = [...state.cells.values()].find(({ value }) => state.mappingAt(value) === mapping);
+  const holder = state.cells.find(({ value }) => state.mappingAt(value) === mapping);
   if (!semantics.hasPointers || !holder) return false;
   const array = anchorOf(holder.place);
-  if (array.kind !== "object") return !same(holder.place.base, array);
-  const length = state.cells.get(cell(array, LENGTH).key)?.value;
+  if (array.kind !== "object") return holder.place.base !== array;
+  const length = state.valueAt(cell(array, LENGTH));
   return length?.kind !== "number" || length.value <= options.maxNesting;
 }
 
@@ -94,17 +98,14 @@ export function dropTangled(frame: Frame, state: State): void {
   if (frame.tangled.size === 0) return;
   const isTangled = ({ origin: [{ call }] }: Mapping): boolean => !!call && frame.tangled.has(call);
   stopTracking(frame, state, state.mappings.filter(isTangled));
-  state.untracked = [...new Set([...frame.tangled, ...state.untracked])];
+  state.untracked = union([...frame.tangled], state.untracked);
 }
 
 /** The `vmap` areas that the rounds of a loop store for other functions to unmap. */
 function filedAway({ graph }: Frame, state: State): Mapping[] {
   const looped = state.live("vmap").filter(({ origin: [{ call }] }) => call && graph.loopAround(call));
   if (looped.length === 0) return [];
-  const stored = mappingsReachedBy(
-    state,
-    sharedCells(state).map(({ value }) => value),
-  );
+  const stored = mappingsReachedBy(state, valuesOf(sharedCells(state)));
   return looped.filter((mapping) => stored.includes(mapping));
 }
 
@@ -120,15 +121,15 @@ export function boundLoopState(frame: Frame, state: State, shapesSoFar: number):
     if (pile.some(isTooHigh)) stopTracking(frame, state, pile);
   }
   stopTracking(frame, state, filedAway(frame, state));
-  for (const { place, value } of state.cells.values()) {
+  for (const { place, value } of state.cells) {
     const { index } = place;
     const isFixed = isFromCaller(place) && (index.kind !== "number" || Math.abs(index.value) < LIMITS.pile);
     const isStale = possibleBases(value).some((base) => state.mappingAt(base)?.release);
     if (isStale && (!isFixed || shapesSoFar > LIMITS.shapesWithStaleFields))
-      state.cells.set(place.key, { place, value: state.blur(value) });
+      state.put(place, state.blur(value));
   }
   if (shapesSoFar > maxNesting + LIMITS.shapesPerLoop) {
-    const inArrays = [...state.cells.values()].map(({ value }) => value);
+    const inArrays = valuesOf(state.cells);
     for (const { origin, isInherited } of mappingsReachedBy(state, inArrays)) {
       if (origin[0].call && !isInherited) frame.tangled.add(origin[0].call);
     }

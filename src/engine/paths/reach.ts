@@ -1,32 +1,33 @@
 /** Which cells and mappings a value leads to. */
+import { keeping } from "../values/lists.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, isLiteral, operandsIf, parentOf } from "../values/term.js";
+import { type Term, CONTAINS, anchorOf, contains, isLiteral, operandsIf, parentOf } from "../values/term.js";
 import type { Cell, Mapping, State } from "./state.js";
 
 export class Reach {
   readonly cells: Cell[] = [];
-  private readonly seen = new Set<string>();
+  private readonly seen: Term[] = [];
 
   constructor(
     private readonly state: State,
-    roots: Iterable<Term>,
+    roots: readonly Term[],
   ) {
     for (const root of roots) this.visit(root);
-    let unreached = [...state.cells.values()];
+    let unreached = state.cells;
     for (let before = Infinity; unreached.length < before;) {
       before = unreached.length;
-      unreached = unreached.filter((cell) => !this.follow(cell));
+      unreached = keeping(unreached, (cell) => !this.follow(cell));
     }
   }
 
   has(term: Term): boolean {
-    return this.seen.has(term.key);
+    return this.seen.includes(term);
   }
 
   /** Whether `term` is a value that was reached, or lies under one. */
   covers(term: Term): boolean {
-    const parent = parentOf(term);
-    return this.has(term) || (parent !== undefined && this.covers(parent));
+    for (let step: Term | undefined = term; step; step = parentOf(step)) if (this.has(step)) return true;
+    return false;
   }
 
   mappings(): Mapping[] {
@@ -42,15 +43,15 @@ export class Reach {
 
   private visit(term: Term): void {
     if (isLiteral(term) || this.has(term)) return;
-    this.seen.add(term.key);
+    this.seen.push(term);
     for (const next of pointersIn(term)) this.visit(next);
   }
 }
 
 function pointersIn(term: Term): readonly Term[] {
-  if (term.kind === "closure") return term.captures;
+  if (term.kind === "closure") return term.operands;
   // `container_of` leads from a member back to the whole structure.
-  if (term.kind === "reference") return [term.cell.base];
+  if (term.kind === "reference") return [term.base];
   if (term.kind === "sum") return [...possibleBases(term), anchorIfObject(term)];
   return operandsIf(term, "promise") ?? operandsIf(term, "container") ?? possibleBases(term);
 }
@@ -61,7 +62,10 @@ function anchorIfObject(term: Term): Term {
 }
 
 export function mappingsReachedBy(state: State, roots: readonly Term[]): Mapping[] {
-  return state.mappings.length === 0 || roots.length === 0 ? [] : new Reach(state, roots).mappings();
+  if (state.mappings.length === 0) return [];
+  const holdsAddress = ({ value }: Cell): boolean => contains(value, CONTAINS.mapping);
+  const mayReach = roots.some((root) => contains(root, CONTAINS.mapping)) || state.cells.some(holdsAddress);
+  return mayReach ? new Reach(state, roots).mappings() : [];
 }
 
 export function isGlobal(term: Term): boolean {
@@ -70,19 +74,19 @@ export function isGlobal(term: Term): boolean {
 
 /** It lies under a global, by pointers that the path has not overwritten since it read them. */
 export function isStillGlobal(state: State, term: Term): boolean {
-  if (term.kind === "cell" && state.cells.has(term.key)) return false;
-  const parent = term.kind === "reference" ? term.cell.base : parentOf(term);
+  if (term.kind === "cell" && state.isWritten(term)) return false;
+  const parent = term.kind === "reference" ? term.base : parentOf(term);
   return parent ? isStillGlobal(state, parent) : term.kind === "global";
 }
 
 /** The cells that code outside this call can reach without being handed anything more. */
 export function sharedCells(state: State): Cell[] {
-  return [...state.cells.values()].filter(({ place }) => anchorOf(place).kind !== "object");
+  return state.cells.filter(({ place }) => anchorOf(place).kind !== "object");
 }
 
 /** Whether a named member of a structure or object holds the address. */
 export function isInMember(state: State, mapping: Mapping): boolean {
-  return [...state.cells.values()].some(
+  return state.cells.some(
     ({ place, value }) => place.index.kind === "text" && state.mappingAt(value) === mapping,
   );
 }

@@ -1,16 +1,16 @@
 /** Names mappings by their order, so that a loop which maps afresh in each round comes back to one shape. */
-import type { Fact } from "../values/facts.js";
+import { cell, mappingBase } from "../values/make.js";
 import { rebuild } from "../values/operators.js";
-import { type Term, cell, mentionsMapping, same } from "../values/term.js";
-import { type State, baseAt } from "./state.js";
+import { type Term, CONTAINS, contains } from "../values/term.js";
+import { type State, changed } from "./state.js";
 
-function newNames(state: State): Map<string, Term> {
-  const names = new Map<string, Term>();
+function newNames(state: State): Map<Term, Term> {
+  const names = new Map<Term, Term>();
   const own = state.mappings.filter(({ isInherited }) => !isInherited);
   own.forEach(({ base, origin: [{ site }] }, position) => {
     const ordinal = own.filter((other, at) => at < position && other.origin[0].site === site).length;
-    const name = baseAt(site, ordinal);
-    if (!same(name, base)) names.set(base.key, name);
+    const name = mappingBase(ordinal, site);
+    if (name !== base) names.set(base, name);
   });
   return names;
 }
@@ -24,23 +24,17 @@ export function renumberMappings(state: State): void {
   for (const name of names.values()) if (!state.mappingAt(name)) state.forgetAbout(name);
 
   const rename = (term: Term): Term =>
-    mentionsMapping(term) ? (names.get(term.key) ?? rebuild(term, rename)) : term;
-  for (const [id, value] of state.variables) state.variables.set(id, rename(value));
-  const cells = [...state.cells.values()];
-  state.cells.clear();
-  for (const { place: old, value } of cells) {
-    const place = cell(rename(old.base), rename(old.index));
-    state.cells.set(place.key, { place, value: rename(value) });
-  }
-  state.facts = new Map(
-    Array.from(state.facts.values(), (fact): [string, Fact] => {
-      const term = rename(fact.term);
-      return [term.key, term === fact.term ? fact : { term, range: fact.range }];
-    }),
+    contains(term, CONTAINS.mapping) ? (names.get(term) ?? rebuild(term, rename)) : term;
+  state.variables = state.variables.map(({ id, value }) => ({ id, value: rename(value) }));
+  const { cells, facts } = state;
+  state.cells = [];
+  for (const { place, value } of cells)
+    state.put(cell(rename(place.base), rename(place.index)), rename(value));
+  state.facts = facts.map((fact) => {
+    const term = rename(fact.term);
+    return term === fact.term ? fact : { term, range: fact.range };
+  });
+  state.mappings = state.mappings.map((mapping) =>
+    changed(mapping, { base: rename(mapping.base), page: rename(mapping.page) }),
   );
-  state.mappings = state.mappings.map((mapping) => ({
-    ...mapping,
-    base: rename(mapping.base),
-    page: rename(mapping.page),
-  }));
 }

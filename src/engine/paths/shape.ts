@@ -1,9 +1,11 @@
 /** A state's shape is what it says about mappings. Only states of one shape are merged. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import { NO_FACTS, rangeOf } from "../values/facts.js";
-import { baseOf, linearOf, subtract } from "../values/linear.js";
+import { identify } from "../values/identity.js";
+import { add, baseOf, linearOf, subtract } from "../values/linear.js";
+import { NULL, closure, number, operation } from "../values/make.js";
 import { possibleBases } from "../values/operators.js";
-import { type Term, anchorOf, identify, isCounter, isLiteral, keysOf, operandsIf } from "../values/term.js";
+import { type Term, CONTAINS, anchorOf, contains, isCounter, operandsIf } from "../values/term.js";
 import { type Frame, trailKey } from "./frame.js";
 import type { Mapping, State } from "./state.js";
 
@@ -18,70 +20,82 @@ export function isBeforePage(state: State, offset: Term): boolean {
   return rangeOf(offset, isCounted ? state.facts : NO_FACTS).max < 0;
 }
 
-function describeMapping(mapping: Mapping): string {
-  const suspects = [mapping.overtakenBy, mapping.missedBy].map((unmap) => unmap && trailKey(unmap.trail));
-  return [
-    mapping.base.key,
-    mapping.kind,
-    !mapping.release,
-    mapping.isExcused,
-    !mapping.pendingUse,
-    ...suspects,
-  ].join();
+function describeMapping({
+  base,
+  kind,
+  release,
+  isExcused,
+  pendingUse,
+  overtakenBy,
+  missedBy,
+}: Mapping): string {
+  const flags = (release ? 1 : 0) + (isExcused ? 2 : 0) + (pendingUse ? 4 : 0);
+  const suspects =
+    overtakenBy || missedBy
+      ? [overtakenBy, missedBy].map((unmap) => unmap && trailKey(unmap.trail)).join()
+      : "";
+  return `${base.id}${kind}${flags}${suspects} `;
 }
+
+const MAY_MATTER = CONTAINS.mapping | CONTAINS.object | CONTAINS.closure | CONTAINS.promise;
 
 /** Describes values by the mappings that they lead to. */
 export class Outliner {
   /** The objects whose cells lead to a mapping. */
-  private readonly holders = new Set<string>();
+  private readonly holders: Term[] = [];
 
   constructor(private readonly state: State) {
     if (state.mappings.length === 0) return;
-    for (let before = -1; before < this.holders.size;) {
-      before = this.holders.size;
-      for (const { place, value } of state.cells.values()) {
-        if (place.anchor.kind === "object" && this.outline(value)) this.holders.add(place.anchor.key);
-      }
+    const { holders } = this;
+    for (let before = -1; before < holders.length;) {
+      before = holders.length;
+      state.cells.forEach(({ place: { anchor }, value }) => {
+        if (anchor.kind === "object" && !holders.includes(anchor) && this.outline(value))
+          holders.push(anchor);
+      });
     }
   }
 
-  /** Empty for a value that has nothing to do with mappings. */
-  outline(term: Term): string {
-    if (term.kind === "symbol" || isLiteral(term)) return "";
+  /** One term for all values that lead to the same mappings in the same way. None if it leads to none. */
+  outline(term: Term): Term | undefined {
+    if (!contains(term, MAY_MATTER)) return undefined;
     if (term.kind === "cell" || term.kind === "reference" || term.kind === "object")
       return this.outlinePointer(term);
-    if (term.kind === "closure") {
-      return `f${identify(term.target)}(${term.captures.map((capture) => this.outline(capture)).join()})`;
-    }
+    if (term.kind === "closure") return closure(term.head, this.outlineEach(term.operands));
     const base = baseOf(term);
     if (base) {
-      if (!this.state.mappingAt(base)) return "";
-      return isOffPage(this.state, subtract(term, base)) ? `${base.key}!` : base.key;
+      if (!this.state.mappingAt(base)) return undefined;
+      const isOff = term !== base && isOffPage(this.state, subtract(term, base));
+      return isOff ? add(base, number(PAGE_SIZE)) : base;
     }
-    const promised = operandsIf(term, "promise")?.[0];
-    if (promised) return `promise ${this.outline(promised)}`;
+    if (operandsIf(term, "promise")) return operation("promise", this.outlineEach(term.operands));
     const bases = possibleBases(term).filter((possible) => this.state.mappingAt(possible));
-    if (bases.length > 0) return `?${keysOf(bases)}`;
-    return this.outlinePointer(term);
+    return bases.length > 0 ? operation("derived", bases) : this.outlinePointer(term);
   }
 
-  private outlinePointer(term: Term): string {
-    const anchor = this.holders.size > 0 ? anchorOf(term) : undefined;
-    return anchor?.kind === "object" && this.holders.has(anchor.key) ? term.key : "";
+  private outlineEach(terms: readonly Term[]): Term[] {
+    return terms.map((term) => this.outline(term) ?? NULL);
+  }
+
+  private outlinePointer(term: Term): Term | undefined {
+    return this.holders.length > 0 && this.holders.includes(anchorOf(term)) ? term : undefined;
   }
 }
 
 export function shapeOf(frame: Frame, state: State): string {
   const outliner = new Outliner(state);
   const slots: string[] = [];
-  for (const [id, value] of state.variables) {
-    const outline = frame.fn.variables[id]?.isSelector ? value.key : outliner.outline(value);
-    if (outline) slots.push(`${id}=${outline}`);
-  }
-  for (const { place, value } of state.cells.values()) {
+  state.variables.forEach(({ id, value }) => {
+    const outline = frame.fn.variables[id]?.isSelector ? value : outliner.outline(value);
+    if (outline) slots.push(`${id}=${outline.id} `);
+  });
+  state.cells.forEach(({ place, value }) => {
     const outline = outliner.outline(value);
-    if (outline) slots.push(`${place.key}=${outline}`);
-  }
-  const context = [state.preemption.length, ...state.untracked.map(identify)];
-  return [...state.mappings.map(describeMapping), ...slots.sort(), ...context].join(" ");
+    if (outline) slots.push(`${place.id}:${outline.id} `);
+  });
+  let shape = `${state.preemption.length} `;
+  state.mappings.forEach((mapping) => (shape += describeMapping(mapping)));
+  slots.sort().forEach((slot) => (shape += slot));
+  state.untracked.forEach((call) => (shape += `${identify(call)} `));
+  return shape;
 }

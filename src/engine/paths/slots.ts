@@ -1,22 +1,29 @@
 /** Lines up the values of two states of one shape. */
 import type { VariableId } from "../../ir/ir.js";
 import { baseOf } from "../values/linear.js";
-import { type CellTerm, type Term, OTHERS, ZERO, anchorOf, same } from "../values/term.js";
+import { OTHERS, ZERO } from "../values/make.js";
+import { type CellTerm, type Term, anchorOf } from "../values/term.js";
 import type { Frame } from "./frame.js";
-import type { Cell, State } from "./state.js";
+import type { Cell, Mapping, State } from "./state.js";
 
 /** One variable, cell or page in both states. */
 export interface Slot {
+  readonly holder: VariableId | CellTerm | Mapping;
   readonly left: Term;
   readonly right: Term;
   /** It may move by a fixed step in a loop. */
   readonly isStepped: boolean;
-  readonly set: (state: State, value: Term) => void;
+}
+
+export function setSlot(state: State, { holder }: Slot, value: Term): void {
+  if (typeof holder === "number") state.bind(holder, value);
+  else if (holder.kind === "cell") state.put(holder, value);
+  else state.update(holder, { page: value });
 }
 
 /** What a state holds in a cell that only the other one has written. */
 function unwritten(state: State, { place, value }: Cell): Term {
-  if (same(place.index, OTHERS)) return place;
+  if (place.index === OTHERS) return place;
   if (state.isZeroed(place.base)) return ZERO;
   // There is nothing in it to read.
   return anchorOf(place).kind === "object" ? value : place;
@@ -24,37 +31,38 @@ function unwritten(state: State, { place, value }: Cell): Term {
 
 /** With `changed`, it leaves out what the left state already holds as the right one does. */
 export function slotsOf(frame: Frame, left: State, right: State, which: "all" | "changed"): Slot[] {
-  const isWanted = (a: Term, b: Term): boolean => which === "all" || !same(a, b);
+  const wantsAll = which === "all";
   const slots: Slot[] = [];
-  const addVariable = (id: VariableId, a: Term, b: Term): void => {
-    const isStepped = frame.graph.isStepped(id) || baseOf(a) !== undefined;
-    slots.push({ left: a, right: b, isStepped, set: (state, value) => void state.variables.set(id, value) });
-  };
-  const addCell = (place: CellTerm, a: Term, b: Term): void => {
-    const set = (state: State, value: Term): void => void state.cells.set(place.key, { place, value });
-    slots.push({ left: a, right: b, isStepped: true, set });
+  const addVariable = (holder: VariableId, a: Term, b: Term): void => {
+    const isStepped = frame.graph.isStepped(holder) || baseOf(a) !== undefined;
+    slots.push({ holder, left: a, right: b, isStepped });
   };
   const unassigned = (id: VariableId, other: Term): Term => frame.entry.plainValues.get(id) ?? other;
 
-  left.variables.forEach((value, id) => {
-    const other = right.variables.get(id) ?? unassigned(id, value);
-    if (isWanted(value, other)) addVariable(id, value, other);
+  // States that have parted only lately hold most things at the same positions.
+  left.variables.forEach((binding, at) => {
+    const { id, value } = binding;
+    const other = right.variables[at] === binding ? value : (right.variable(id) ?? unassigned(id, value));
+    if (wantsAll || value !== other) addVariable(id, value, other);
   });
-  right.variables.forEach((value, id) => {
-    if (!left.variables.has(id)) addVariable(id, unassigned(id, value), value);
+  right.variables.forEach((binding, at) => {
+    const { id, value } = binding;
+    if (left.variables[at] !== binding && !left.variable(id)) addVariable(id, unassigned(id, value), value);
   });
-  left.cells.forEach((cell, key) => {
-    const other = right.cells.get(key)?.value ?? unwritten(right, cell);
-    if (isWanted(cell.value, other)) addCell(cell.place, cell.value, other);
+  left.cells.forEach((cell, at) => {
+    const { place, value } = cell;
+    const other = right.cells[at] === cell ? value : (right.valueAt(place) ?? unwritten(right, cell));
+    if (wantsAll || value !== other)
+      slots.push({ holder: place, left: value, right: other, isStepped: true });
   });
-  right.cells.forEach((cell, key) => {
-    if (!left.cells.has(key)) addCell(cell.place, unwritten(left, cell), cell.value);
+  right.cells.forEach((cell, at) => {
+    if (left.cells[at] === cell || left.isWritten(cell.place)) return;
+    slots.push({ holder: cell.place, left: unwritten(left, cell), right: cell.value, isStepped: true });
   });
-  left.mappings.forEach((mapping, position) => {
-    const other = right.mappings[position]?.page ?? mapping.page;
-    const set = (state: State, page: Term): void => state.update(mapping, { page });
-    if (isWanted(mapping.page, other))
-      slots.push({ left: mapping.page, right: other, isStepped: false, set });
+  left.mappings.forEach((holder, at) => {
+    const other = right.mappings[at]?.page ?? holder.page;
+    if (wantsAll || holder.page !== other)
+      slots.push({ holder, left: holder.page, right: other, isStepped: false });
   });
   return slots;
 }

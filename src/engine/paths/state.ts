@@ -3,21 +3,12 @@ import type { Call, VariableId } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
 import { LIMITS } from "../limits.js";
 import type { Decision, MappingInfo, Trail } from "../report.js";
-import { type Facts, NO_FACTS, assume, keepFacts, rangeOf } from "../values/facts.js";
+import { type Facts, NO_FACTS, assume, factAbout, rangeOf } from "../values/facts.js";
 import { baseOf } from "../values/linear.js";
+import { keeping, replacing } from "../values/lists.js";
+import { OTHERS, ZERO, unknown } from "../values/make.js";
 import type { Range } from "../values/range.js";
-import {
-  type CellTerm,
-  type Term,
-  OTHERS,
-  ZERO,
-  cell,
-  identify,
-  mappingBase,
-  mentions,
-  same,
-  unknown,
-} from "../values/term.js";
+import { type CellTerm, type Term, mentions } from "../values/term.js";
 
 export interface History {
   readonly decision: Decision;
@@ -54,6 +45,11 @@ export interface Mapping extends MappingInfo {
   readonly missedBy?: SuspectUnmap;
 }
 
+export interface Binding {
+  readonly id: VariableId;
+  readonly value: Term;
+}
+
 export interface Cell {
   readonly place: CellTerm;
   readonly value: Term;
@@ -82,9 +78,8 @@ export function changed(old: Mapping, change: Partial<Mapping>): Mapping {
   return Object.assign(copy satisfies Record<keyof Mapping, unknown>, change);
 }
 
-/** Mappings are named after the call that made them. */
-export function baseAt(call: Site, ordinal: number): Term {
-  return mappingBase(`${identify(call)}.${ordinal}`);
+export function valuesOf(slots: readonly (Binding | Cell)[]): Term[] {
+  return slots.map(({ value }) => value);
 }
 
 /** The variable that holds a finished path's result. */
@@ -92,9 +87,9 @@ export const RESULT: VariableId = -1;
 
 /** One path, or several merged, at one point of a function. */
 export class State {
-  variables: Map<VariableId, Term>;
-  /** The cells that have been written. */
-  readonly cells: Map<string, Cell>;
+  variables: readonly Binding[];
+  /** The cells that have been written, oldest first. */
+  cells: readonly Cell[];
   facts: Facts;
   /** Oldest first. An unmapped one stays for as long as its address can be reached. */
   mappings: readonly Mapping[];
@@ -113,8 +108,8 @@ export class State {
   pinned: Facts;
 
   constructor(original?: State) {
-    this.variables = new Map(original?.variables);
-    this.cells = new Map(original?.cells);
+    this.variables = original?.variables ?? [];
+    this.cells = original?.cells ?? [];
     this.facts = original?.facts ?? NO_FACTS;
     this.mappings = original?.mappings ?? [];
     this.retired = original?.retired ?? [];
@@ -131,13 +126,44 @@ export class State {
     return new State(this);
   }
 
+  variable(id: VariableId): Term | undefined {
+    const { variables } = this;
+    for (let at = 0; at < variables.length; at++) if (variables[at]?.id === id) return variables[at]?.value;
+    return undefined;
+  }
+
+  bind(id: VariableId, value: Term): void {
+    const position = this.variables.findIndex((binding) => binding.id === id);
+    this.variables = replacing(this.variables, position, { id, value });
+  }
+
+  /** What has been written to `place`. */
+  valueAt(place: Term): Term | undefined {
+    const { cells } = this;
+    for (let at = 0; at < cells.length; at++) if (cells[at]?.place === place) return cells[at]?.value;
+    return undefined;
+  }
+
+  isWritten(place: Term): boolean {
+    return this.valueAt(place) !== undefined;
+  }
+
+  put(place: CellTerm, value: Term): void {
+    const position = this.cells.findIndex((written) => written.place === place);
+    this.cells = replacing(this.cells, position, { place, value });
+  }
+
+  erase(place: CellTerm): void {
+    this.cells = keeping(this.cells, (written) => written.place !== place);
+  }
+
   /** Takes on `facts`, and once there are too many keeps the first, the pinned and the last. */
   learn(facts: Facts): void {
     this.facts = facts;
-    if (facts.size <= LIMITS.facts) return;
-    const [all, quarter] = [[...facts], LIMITS.facts / 4];
-    const pinned = all.slice(quarter, -quarter).filter(([key]) => this.pinned.has(key));
-    this.facts = new Map([...all.slice(0, quarter), ...pinned.slice(-quarter), ...all.slice(-quarter)]);
+    if (facts.length <= LIMITS.facts) return;
+    const quarter = LIMITS.facts / 4;
+    const pinned = facts.slice(quarter, -quarter).filter(({ term }) => factAbout(this.pinned, term));
+    this.facts = facts.slice(0, quarter).concat(pinned.slice(-quarter), facts.slice(-quarter));
   }
 
   /** Adds a fact, unless the others rule it out. */
@@ -157,47 +183,52 @@ export class State {
     this.history = { decision: { site, outcome }, previous, length: (previous?.length ?? 0) + 1 };
   }
 
-  live(kind?: MappingKind): Mapping[] {
-    return this.mappings.filter((mapping) => !mapping.release && (!kind || mapping.kind === kind));
+  live(kind?: MappingKind): readonly Mapping[] {
+    return keeping(this.mappings, (mapping) => !mapping.release && (!kind || mapping.kind === kind));
   }
 
   /** The live local and atomic mappings of this context, oldest first. */
-  stack(): Mapping[] {
-    return this.live().filter((mapping) => isStacked(mapping.kind) && !mapping.isForeign);
+  stack(): readonly Mapping[] {
+    return keeping(
+      this.mappings,
+      ({ release, kind, isForeign }) => !release && isStacked(kind) && !isForeign,
+    );
   }
 
   /** The mapping that `address` certainly points into. */
   mappingAt(address: Term): Mapping | undefined {
     const base = baseOf(address);
-    return base && this.mappings.find((mapping) => same(mapping.base, base));
+    return base && this.mappings.find((mapping) => mapping.base === base);
   }
 
   add(mapping: Mapping): void {
-    this.mappings = [...this.mappings, mapping];
+    this.mappings = replacing(this.mappings, -1, changed(mapping, {}));
     this.pinned = this.facts;
   }
 
   update({ base }: Mapping, change: Partial<Mapping>): void {
-    this.mappings = this.mappings.map((old) => (same(old.base, base) ? changed(old, change) : old));
+    this.mappings = this.mappings.map((old) => (old.base === base ? changed(old, change) : old));
     if (change.release) this.pinned = this.facts;
   }
 
   remove({ base }: Mapping): void {
-    this.mappings = this.mappings.filter((mapping) => !same(mapping.base, base));
+    this.mappings = this.mappings.filter((mapping) => mapping.base !== base);
   }
 
   /** Whether the members of `holder` that have no cell are zero. */
   isZeroed(holder: Term): boolean {
-    return this.cells.size > 0 && this.cells.get(cell(holder, OTHERS).key)?.value.key === ZERO.key;
+    return this.cells.some(
+      ({ place, value }) => value === ZERO && place.index === OTHERS && place.base === holder,
+    );
   }
 
   /** Whether any variable, cell or mapping still refers to a symbol, object or mapping. */
   holds(leaf: Term): boolean {
-    for (const value of this.variables.values()) if (mentions(value, leaf)) return true;
-    for (const { place, value } of this.cells.values()) {
-      if (mentions(value, leaf) || mentions(place, leaf)) return true;
-    }
-    return this.mappings.some(({ base, page }) => same(base, leaf) || mentions(page, leaf));
+    return (
+      this.variables.some(({ value }) => mentions(value, leaf)) ||
+      this.cells.some(({ place, value }) => mentions(value, leaf) || mentions(place, leaf)) ||
+      this.mappings.some(({ base, page }) => base === leaf || mentions(page, leaf))
+    );
   }
 
   /**
@@ -214,6 +245,6 @@ export class State {
   }
 
   forgetAbout(leaf: Term): void {
-    this.facts = keepFacts(this.facts, (fact) => !mentions(fact.term, leaf));
+    this.facts = keeping(this.facts, (fact) => !mentions(fact.term, leaf));
   }
 }

@@ -1,36 +1,30 @@
 /** Drops from a state what can no longer matter, so that paths which differ only in that can merge. */
 import type { BlockId } from "../../ir/ir.js";
-import { keepFacts } from "../values/facts.js";
-import { anchorOf, isFromCaller, someSymbol } from "../values/term.js";
+import { keeping } from "../values/lists.js";
+import { type Term, anchorOf, isFromCaller, someLocalSymbol } from "../values/term.js";
 import type { Frame } from "./frame.js";
 import { Reach, mappingsReachedBy, sharedCells } from "./reach.js";
-import type { Cell, Mapping, State } from "./state.js";
+import { type Cell, type Mapping, type State, valuesOf } from "./state.js";
 
 const MAX_RETIRED = 4;
 
 export function dropDeadVariables(frame: Frame, state: State, block: BlockId): void {
-  for (const [id, value] of state.variables) {
-    if (frame.graph.isLive(id, block)) continue;
+  state.variables = keeping(state.variables, ({ id, value }) => {
+    if (frame.graph.isLive(id, block)) return true;
     // Converting `kmap` needs to know which variable still holds the address at `kunmap`.
     const mapping = state.mappingAt(value);
-    const isNeeded = mapping?.kind === "kmap" && !mapping.release && frame.fn.variables[id]?.name;
-    if (!isNeeded) state.variables.delete(id);
-  }
+    return mapping?.kind === "kmap" && !mapping.release && !!frame.fn.variables[id]?.name;
+  });
 }
 
 /** Everything that the function or its caller can still get at. */
 export function reachOfState(state: State): Reach {
-  const shared = sharedCells(state).map((cell) => cell.value);
-  return new Reach(state, [...state.variables.values(), ...shared]);
+  return new Reach(state, valuesOf(state.variables).concat(valuesOf(sharedCells(state))));
 }
 
 function mayHaveGarbage({ cells, mappings }: State): boolean {
   if (mappings.some(({ release, isInherited }) => release && !isInherited)) return true;
-  for (const { place } of cells.values()) {
-    const anchor = anchorOf(place);
-    if (anchor.kind === "object" || !isFromCaller(anchor)) return true;
-  }
-  return false;
+  return cells.some(({ place: { anchor } }) => anchor.kind === "object" || !isFromCaller(anchor));
 }
 
 export function collectGarbage(state: State): void {
@@ -42,7 +36,7 @@ export function collectGarbage(state: State): void {
     if (anchor.kind === "object") return false;
     return isFromCaller(anchor) || mappingsReachedBy(state, [value]).length > 0;
   };
-  for (const cell of state.cells.values()) if (!mayBeRead(cell)) state.cells.delete(cell.place.key);
+  state.cells = keeping(state.cells, mayBeRead);
   for (const mapping of state.mappings) {
     if (mapping.release && !mapping.isInherited && !reach.has(mapping.base)) retire(state, mapping);
   }
@@ -55,9 +49,6 @@ function retire(state: State, mapping: Mapping): void {
 
 /** Facts about values that nothing holds any more. */
 export function dropDeadFacts(state: State): void {
-  state.facts = keepFacts(
-    state.facts,
-    ({ term }) =>
-      isFromCaller(term) || !someSymbol(term, (found) => found.role !== "input" && !state.holds(found)),
-  );
+  const isDead = (symbol: Term): boolean => !state.holds(symbol);
+  state.facts = keeping(state.facts, ({ term }) => !someLocalSymbol(term, isDead));
 }

@@ -2,7 +2,7 @@
 import { type Call, DISPOSE } from "../../ir/ir.js";
 import { apiCallsOf } from "../../ir/operands.js";
 import type { Site } from "../../ir/source.js";
-import type { Event, Observation } from "../paths/frame.js";
+import { type Event, type Observation, mappingIn } from "../paths/frame.js";
 import type { Mapping } from "../paths/state.js";
 import type { DeprecatedMapping, Obstacle } from "../report.js";
 import type { Summary } from "../summaries/summary.js";
@@ -10,7 +10,7 @@ import type { Summary } from "../summaries/summary.js";
 function mappingsIn(event: Event): readonly (Mapping | undefined)[] {
   if (event.kind === "order") return [event.mapping, event.later];
   if (event.kind === "nesting") return event.live;
-  return "mapping" in event ? [event.mapping] : [];
+  return [mappingIn(event)];
 }
 
 /** The call in this function that made the mapping itself. */

@@ -3,11 +3,11 @@ import type { Effect } from "../../api/effects.js";
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import type { IrFunction } from "../../ir/ir.js";
 import { type Site, encloses } from "../../ir/source.js";
-import { type Observation, isFault, lastStep } from "../paths/frame.js";
+import { type Observation, isFault, lastStep, mappingIn } from "../paths/frame.js";
 import type { History, Mapping } from "../paths/state.js";
 import type { Decision, Detail, Fault, Step, Trail } from "../report.js";
 import type { Summaries } from "../summaries/summaries.js";
-import { someFact } from "../values/facts.js";
+import { hasRole } from "../values/term.js";
 
 const MAX_DECISIONS = 2;
 
@@ -29,10 +29,7 @@ function isHelpersOwn(summaries: Summaries, root: IrFunction, { event, trail }: 
 
 /** Recursion that counts its depth up to a limit overflows only if it is started below zero. */
 function needsNegativeDepth({ event, facts }: Observation): boolean {
-  return (
-    event.kind === "nesting" &&
-    someFact(facts, ({ term, range }) => term.kind === "symbol" && term.role === "input" && range.max < 0)
-  );
+  return event.kind === "nesting" && facts.some(({ term, range }) => hasRole(term, "input") && range.max < 0);
 }
 
 /** A callback is part of the function that it is written in; a helper that takes arguments is not. */
@@ -60,7 +57,7 @@ function place(root: IrFunction, { event, trail, isOwnMistake }: Observation): T
 
 /** The last branches taken since the mapping was made. */
 function decisionsOf(history: History | undefined, detail: Detail<Mapping>): Decision[] {
-  const since = ("mapping" in detail ? detail.mapping : undefined)?.origin[0];
+  const since = mappingIn(detail)?.origin[0];
   const isEarlier = ({ site }: Decision): boolean =>
     since !== undefined && encloses(since.fn.site, site) && site.end <= since.site.start;
   const decisions: Decision[] = [];

@@ -6,18 +6,8 @@ import { isGlobal } from "../paths/reach.js";
 import type { Outliner } from "../paths/shape.js";
 import type { Cell, State } from "../paths/state.js";
 import { decide } from "../values/facts.js";
-import {
-  type Term,
-  LENGTH,
-  OTHERS,
-  ZERO,
-  atom,
-  cell,
-  isLiteral,
-  parentOf,
-  same,
-  traitsOf,
-} from "../values/term.js";
+import { LENGTH, OTHERS, ZERO, atom, cell } from "../values/make.js";
+import { type Term, isLiteral, mentions, parentOf, traitsOf } from "../values/term.js";
 
 export interface Activation {
   readonly fn: IrFunction;
@@ -35,21 +25,26 @@ export interface Activation {
   readonly isGeneral: boolean;
 }
 
-function zeroesOf(state: State, members: readonly Term[]): Cell[] {
-  return [...state.cells.values()]
-    .filter(({ place }) => same(place.index, OTHERS) && state.isZeroed(place.base))
-    .flatMap(({ place }) => members.map((member) => ({ place: cell(place.base, member), value: ZERO })))
-    .filter(({ place }) => !state.cells.has(place.key));
+function zeroesOf(state: State, members: ReadonlySet<string>): Cell[] {
+  const zeroes: Cell[] = [];
+  for (const { place: others, value } of state.cells) {
+    if (others.index !== OTHERS || value !== ZERO) continue;
+    for (const member of members) {
+      const place = cell(others.base, atom("text", member));
+      if (!state.isWritten(place)) zeroes.push({ place, value });
+    }
+  }
+  return zeroes;
 }
 
-/** The keys of the pointers by which an address in a cell can be reached. */
-function pointersToAddresses(state: State): Set<string> {
-  const pointers = new Set<string>();
+/** The pointers by which an address in a cell can be reached. */
+function pointersToAddresses(state: State): Set<Term> {
+  const pointers = new Set<Term>();
   for (let before = state.mappings.length > 0 ? -1 : 0; before < pointers.size;) {
     before = pointers.size;
-    for (const { place, value } of state.cells.values()) {
-      if (!pointers.has(value.key) && !state.mappingAt(value)) continue;
-      for (let step = parentOf(place); step; step = parentOf(step)) pointers.add(step.key);
+    for (const { place, value } of state.cells) {
+      if (!pointers.has(value) && !state.mappingAt(value)) continue;
+      for (let step = parentOf(place); step; step = parentOf(step)) pointers.add(step);
     }
   }
   return pointers;
@@ -62,27 +57,26 @@ export function cellsToPass(
   activation: Activation,
   isArgument: (value: Term) => boolean,
 ): Cell[] {
-  if (caller.cells.size === 0) return [];
-  const guards = Array.from(activation.guards(), (name) => atom("text", name));
+  if (caller.cells.length === 0) return [];
+  const guards = activation.guards();
   const isWorthConstants = isPrecise(activation) || activation.fn.blocks.length <= LIMITS.smallFunction;
 
   const holders = pointersToAddresses(caller);
 
   const matters = ({ place, value }: Cell): boolean => {
-    if (outliner.outline(value) !== "" || holders.has(value.key)) return true;
-    if (same(place.index, LENGTH) && holders.has(place.base.key)) return true;
-    if (isGlobal(place) || same(place.index, OTHERS)) return false;
-    if (caller.mappings.some(({ page }) => same(page, value))) return true;
+    if (outliner.outline(value) || holders.has(value)) return true;
+    if (place.index === LENGTH && holders.has(place.base)) return true;
+    if (isGlobal(place) || place.index === OTHERS) return false;
+    if (caller.mappings.some(({ page }) => page === value)) return true;
     const isDecided = (): boolean => isLiteral(value) || decide(value, caller.facts) !== undefined;
-    if (guards.some((guard) => same(guard, place.index)) && isDecided()) return true;
+    if (place.index.kind === "text" && guards.has(place.index.name) && isDecided()) return true;
     if (activation.isGeneral) return false;
     if (isLiteral(value)) return isWorthConstants;
     const { methods, highmem } = traitsOf(value);
     if (value.kind === "object" || methods || highmem || isArgument(value)) return true;
     return (
-      caller.mappings.some(({ page }) => page.key.includes(value.key)) ||
-      (isPrecise(activation) && isDecided())
+      caller.mappings.some(({ page }) => mentions(page, value)) || (isPrecise(activation) && isDecided())
     );
   };
-  return [...[...caller.cells.values()].filter(matters), ...zeroesOf(caller, guards)];
+  return caller.cells.filter(matters).concat(zeroesOf(caller, guards));
 }

@@ -3,15 +3,13 @@ import type { Callee, IrFunction } from "../../ir/ir.js";
 import { isInMember } from "../paths/reach.js";
 import { type Mapping, type State, RESULT } from "../paths/state.js";
 import type { FunctionReport } from "../report.js";
-import { type Term, childrenOf } from "../values/term.js";
+import type { Term } from "../values/term.js";
 import type { Summary } from "./summary.js";
 
 /** An unmapped address counts only where the caller is likely to look: in the result, or in what it passed. */
 function handsOver(outcome: State): boolean {
-  const inReach = [...outcome.cells.values()].filter(({ place }) =>
-    ["symbol", "object"].includes(place.base.kind),
-  );
-  const values = [outcome.variables.get(RESULT), ...inReach.map(({ value }) => value)];
+  const inReach = outcome.cells.filter(({ place }) => ["symbol", "object"].includes(place.base.kind));
+  const values = [outcome.variable(RESULT), ...inReach.map(({ value }) => value)];
   const isShown = (mapping: Mapping): boolean =>
     values.some((value) => value && outcome.mappingAt(value) === mapping);
   return outcome.mappings.some((mapping) => !mapping.isExcused && (!mapping.release || isShown(mapping)));
@@ -30,7 +28,7 @@ function callsBack({ blocks, parameters }: IrFunction): boolean {
 }
 
 function isReadFromMemory(term: Term): boolean {
-  return term.kind === "cell" || childrenOf(term).some(isReadFromMemory);
+  return term.kind === "cell" || term.operands.some(isReadFromMemory);
 }
 
 export function affectsCaller({ entry, outcomes, observations }: Summary): FunctionReport["affectsCaller"] {

@@ -6,10 +6,10 @@ import type { Invocation, Outcome } from "../effects/deed.js";
 import { track } from "../effects/map.js";
 import { read, write } from "../effects/memory.js";
 import { unmapUnidentified } from "../effects/unidentified.js";
-import { type Event, type Observation, isFault } from "../paths/frame.js";
+import { type Event, type Observation, isFault, mappingIn } from "../paths/frame.js";
 import { type History, RESULT, type State } from "../paths/state.js";
-import { OTHERS, ZERO, cell, same, unknown } from "../values/term.js";
-import { type Projection, plainKeyOf } from "./projection.js";
+import { OTHERS, ZERO, cell, unknown } from "../values/make.js";
+import type { Projection } from "./projection.js";
 import type { Summary } from "./summary.js";
 import { Translation } from "./translation.js";
 
@@ -38,14 +38,14 @@ export function relay(
 ): void {
   const { frame, state } = invocation;
   if (observations.length === 0) return;
-  let allowance = entry.key === plainKeyOf(entry) ? 0 : MAX_RELAYED_FAULTS;
+  let allowance = entry.isPlain ? 0 : MAX_RELAYED_FAULTS;
   let translation: Translation | undefined;
 
   for (const observation of observations) {
     const { event: inside, isOwnMistake } = observation;
     const matters = isFault(inside)
       ? allowance > 0
-      : inside.kind !== "late-use" && "mapping" in inside && inside.mapping?.isInherited;
+      : inside.kind !== "late-use" && mappingIn(inside)?.isInherited;
     if (!matters) continue;
     translation ??= new Translation(invocation, projection, state.clone());
     // An obstacle to a conversion counts even on a path that this call cannot take.
@@ -87,7 +87,7 @@ export function outcomesOf(invocation: Invocation, projection: Projection, summa
     nameOutputs(after);
     state.preemption = outcome.preemption.map((site, depth) => site ?? invocation.state.preemption[depth]);
 
-    const result = outcome.variables.get(RESULT);
+    const result = outcome.variable(RESULT);
     const value = result && translation.term(result);
     const returned = value && state.mappingAt(value);
     // The caller's name for it is the one to use.
@@ -144,17 +144,17 @@ function applyMappings(after: Invocation, translation: Translation, entry: State
 }
 
 function applyCells(state: State, translation: Translation, entry: State, outcome: State): void {
-  for (const { place } of entry.cells.values()) {
-    if (outcome.cells.has(place.key)) continue;
+  for (const { place } of entry.cells) {
+    if (outcome.isWritten(place)) continue;
     write(state, translation.place(place), outcome.isZeroed(place.base) ? ZERO : unknown());
   }
-  for (const { place, value } of outcome.cells.values()) {
-    if (same(place.index, OTHERS)) fill(state, translation.term(place.base), translation.term(value));
+  for (const { place, value } of outcome.cells) {
+    if (place.index === OTHERS) fill(state, translation.term(place.base), translation.term(value));
   }
-  for (const { place, value } of outcome.cells.values()) {
+  for (const { place, value } of outcome.cells) {
     const target = translation.place(place);
-    const isPassed = entry.cells.get(place.key)?.value.key === value.key;
-    const isKept = isPassed && (state.cells.has(target.key) || state.isZeroed(target.base));
-    if (!isKept && !same(place.index, OTHERS)) write(state, target, translation.term(value));
+    const isPassed = entry.valueAt(place) === value;
+    const isKept = isPassed && (state.isWritten(target) || state.isZeroed(target.base));
+    if (!isKept && place.index !== OTHERS) write(state, target, translation.term(value));
   }
 }

@@ -3,7 +3,7 @@ import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import { type Call, DISPOSE, type FunctionRef, type Target } from "../../ir/ir.js";
 import { callApi } from "../effects/api.js";
 import { type Invocation, type Outcome, operandsOf } from "../effects/deed.js";
-import { evaluate } from "../effects/evaluate.js";
+import { evaluate, evaluateEach } from "../effects/evaluate.js";
 import { read } from "../effects/memory.js";
 import { callBuiltIn, dispose } from "../effects/methods.js";
 import { callUnseen } from "../effects/unseen.js";
@@ -12,18 +12,9 @@ import type { Event, Frame } from "../paths/frame.js";
 import { CHEAP } from "../paths/pass.js";
 import { mappingsReachedBy } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
-import { possibleBases } from "../values/operators.js";
-import {
-  type Term,
-  NULL,
-  atom,
-  cell,
-  isLiteral,
-  operandsIf,
-  operation,
-  traitsOf,
-  unknown,
-} from "../values/term.js";
+import { NULL, atom, cell, operation, unknown } from "../values/make.js";
+import { mayBeAddress } from "../values/operators.js";
+import { type Term, isLiteral, operandsIf, traitsOf } from "../values/term.js";
 import type { Activation } from "./activation.js";
 import { outcomesOf, relay } from "./apply.js";
 import type { Budget } from "./budget.js";
@@ -49,13 +40,13 @@ export class Caller {
     const { frame } = this;
     const { callee } = call;
     const receiver = call.receiver && evaluate(frame, state, call.receiver);
-    const args = call.arguments.map((argument) => evaluate(frame, state, argument));
+    const args = evaluateEach(frame, state, call.arguments);
     const invocation = { frame, state, trail: frame.atCall(call), call, receiver, args };
 
     if (callee.kind === "method") return yield* this.callMethod(invocation, callee.name, callee.declared);
     if (callee.kind !== "value") return yield* this.callTarget(invocation, callee, []);
     const value = evaluate(frame, state, callee.value);
-    if (value.kind === "closure") return yield* this.callTarget(invocation, value.target, value.captures);
+    if (value.kind === "closure") return yield* this.callTarget(invocation, value.head, value.operands);
     // It may be the function that undoes a mapping, come by a way that was not followed.
     frame.abandon(state, invocation.trail, mappingsReachedBy(state, [value, ...tableOf(value)]));
     return callUnseen(invocation);
@@ -63,9 +54,9 @@ export class Caller {
 
   private *callMethod(invocation: Invocation, name: string, declared?: FunctionRef): Resumable<Outcome[]> {
     const { frame, state, trail, receiver = unknown() } = invocation;
-    if (possibleBases(receiver).length === 0) {
+    if (!mayBeAddress(receiver)) {
       const own = read(state, cell(receiver, atom("text", name)));
-      if (own.kind === "closure") return yield* this.callTarget(invocation, own.target, own.captures);
+      if (own.kind === "closure") return yield* this.callTarget(invocation, own.head, own.operands);
       const method = traitsOf(receiver).methods?.find(name) ?? declared;
       if (method) return yield* this.callTarget(invocation, method, []);
     }

@@ -7,21 +7,21 @@ import type { Invocation, Outcome } from "../effects/deed.js";
 import { isInMember } from "../paths/reach.js";
 import { type Mapping, RESULT } from "../paths/state.js";
 import { assume, rangeOf } from "../values/facts.js";
-import { possibleBases } from "../values/operators.js";
+import { ZERO } from "../values/make.js";
+import { mayBeAddress } from "../values/operators.js";
 import {
   type Range,
   ANY,
+  AT_MOST_ZERO,
   NOT_ZERO,
   POSITIVE,
-  between,
   exactly,
   intersect,
   isWithin,
 } from "../values/range.js";
-import { ZERO, operandsIf } from "../values/term.js";
+import { operandsIf } from "../values/term.js";
 import type { Summary } from "./summary.js";
 
-const AT_MOST_ZERO = between(-Infinity, 0);
 /** From the kind with the most rules to that with the fewest. */
 const KINDS: readonly MappingKind[] = ["atomic", "local", "kmap", "vmap"];
 
@@ -52,13 +52,13 @@ function narrow(outcome: Outcome, range: Range): Outcome | [] {
 /** Where 0 says that a C helper has left a mapping live, or that it has not, no other result is 0. */
 function separateResults(summary: Summary, outcomes: Outcome[]): Outcome[] {
   const count = ({ state }: Outcome): number => state.live().length;
-  const possible = summary.outcomes.map((state) => ({ state, result: state.variables.get(RESULT) }));
+  const possible = summary.outcomes.map((state) => ({ state, result: state.variable(RESULT) }));
   const most = Math.max(...possible.map(count));
   const status = possible.find((outcome) => count(outcome) === most)?.result;
   // Of named status codes, that of success is 0.
   const zero = status?.kind === "named" ? status : ZERO;
-  const zeroes = possible.filter(({ result }) => result?.key === zero.key).map(count);
-  const isPointer = possible.some(({ result }) => result && possibleBases(result).length > 0);
+  const zeroes = possible.filter(({ result }) => result === zero).map(count);
+  const isPointer = possible.some(({ result }) => result && mayBeAddress(result));
   const isLength = !!status && !!operandsIf(status, "min");
   if (isPointer || (zeroes.length === 0 && !isLength) || possible.every((outcome) => count(outcome) === most))
     return outcomes;
@@ -68,7 +68,7 @@ function separateResults(summary: Summary, outcomes: Outcome[]): Outcome[] {
   if (zeroes.some((live) => live < most)) return outcomes;
   return outcomes.flatMap((outcome) => {
     if (count(outcome) < most) return narrow(outcome, NOT_ZERO);
-    return outcome.result?.key === zero.key ? narrow(outcome, exactly(0)) : outcome;
+    return outcome.result === zero ? narrow(outcome, exactly(0)) : outcome;
   });
 }
 

@@ -19,9 +19,9 @@ export function allowanceFor(invocation: Invocation, target: FunctionRef, given:
   const { allowance, direct, indirect } = LIMITS.bystanders;
   if (target.mayReachApi()) return allowance;
   if (frame.semantics.hasExceptionsAndPromises && given.length + state.live().length > 0) return allowance;
-  const getsAddress = operandsOf(invocation)
-    .flatMap(possibleBases)
-    .some((base) => isStacked(state.mappingAt(base)?.kind ?? "vmap"));
+  const getsAddress = operandsOf(invocation).some((operand) =>
+    possibleBases(operand).some((base) => isStacked(state.mappingAt(base)?.kind ?? "vmap")),
+  );
   if (getsAddress || isAtomic(frame, state)) return frame.entry.allowance - direct;
   // A predicate may repeat a test that the caller has made.
   const mayDecide = invocation.call.isCondition && isPrecise(frame.entry);

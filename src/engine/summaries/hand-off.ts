@@ -3,7 +3,7 @@ import { isStacked } from "../../api/effects.js";
 import type { Invocation, Outcome } from "../effects/deed.js";
 import { share } from "../effects/memory.js";
 import { Reach, isGlobal, mappingsReachedBy } from "../paths/reach.js";
-import { unknown } from "../values/term.js";
+import { unknown } from "../values/make.js";
 import type { Activation } from "./activation.js";
 import { relay } from "./apply.js";
 import { Projection } from "./projection.js";
@@ -16,10 +16,10 @@ export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumabl
   const data = args.filter((argument) => argument.kind !== "closure");
   share(invocation, data, "hand-off");
 
-  const hasGlobals = [...state.cells.values()].some(({ place }) => isGlobal(place));
+  const hasGlobals = state.cells.some(({ place }) => isGlobal(place));
   for (const callback of args) {
-    if (callback.kind !== "closure" || callback.target.kind === "api") continue;
-    const { target, captures } = callback;
+    if (callback.kind !== "closure" || callback.head.kind === "api") continue;
+    const { head: target, operands: captures } = callback;
     const fn = isInterrupt || hasGlobals || captures.length > 0 ? target.body() : undefined;
     if (!fn) continue;
     const unknowns = fn.parameters.map(() => unknown());
@@ -65,7 +65,6 @@ export function* runElsewhere(
   }
   // The other context may set a flag at any time.
   for (const { place, value } of new Reach(state, given).cells) {
-    if (value.kind === "number" || value.kind === "null")
-      state.cells.set(place.key, { place, value: unknown() });
+    if (value.kind === "number" || value.kind === "null") state.put(place, unknown());
   }
 }

@@ -9,28 +9,32 @@ import type { Entry } from "../paths/frame.js";
 import { type Pass, isPrecise } from "../paths/pass.js";
 import { isStillGlobal } from "../paths/reach.js";
 import { Outliner } from "../paths/shape.js";
-import { type Mapping, State } from "../paths/state.js";
+import { type Mapping, State, changed } from "../paths/state.js";
 import { type Fact, rangeOf } from "../values/facts.js";
+import { identify } from "../values/identity.js";
 import { add, baseOf, linearOf, subtract } from "../values/linear.js";
-import { possibleBases, rebuild } from "../values/operators.js";
-import { ANY, isWithin, signOf } from "../values/range.js";
 import {
-  type CellTerm,
-  type Term,
   LENGTH,
   NULL,
   ZERO,
   cell,
-  identify,
   input,
-  isLiteral,
   mappingBase,
   number,
-  operandsIf,
   reference,
-  same,
-  traitsOf,
+  referent,
   unknown,
+} from "../values/make.js";
+import { mayBeAddress, rebuild } from "../values/operators.js";
+import { ANY, isWithin, signOf } from "../values/range.js";
+import {
+  type CellTerm,
+  type Term,
+  CONTAINS,
+  contains,
+  isLiteral,
+  operandsIf,
+  traitsOf,
 } from "../values/term.js";
 import { type Activation, cellsToPass } from "./activation.js";
 
@@ -41,10 +45,13 @@ function isFlag(term: Term): boolean {
 export class Projection {
   readonly entry: Entry;
   /** The caller's term for each input and inherited mapping. */
-  readonly originals = new Map<string, Term>();
-  private readonly inputs = new Map<string, Term>();
-  private readonly facts = new Map<string, Fact>();
-  private readonly description: string[] = [];
+  readonly originals = new Map<Term, Term>();
+  private readonly inputs = new Map<Term, Term>();
+  private readonly facts: Fact[] = [];
+  /** Spells out all that the callee is told. */
+  private description = "";
+  private isPlain = true;
+  private getsFolioSize = false;
   private readonly state = new State();
   private readonly outliner: Outliner;
 
@@ -62,35 +69,27 @@ export class Projection {
       this.state.preemption = caller.preemption.map(() => undefined);
       this.state.isSpeculative = caller.isSpeculative;
     }
-    const { preemption, isSpeculative } = this.state;
-    const key = [
-      identify(fn),
-      allowance,
-      pass.name,
-      isInterrupt,
-      preemption.length,
-      isSpeculative,
-      ...this.description,
-    ];
-    this.entry = {
-      fn,
-      key: key.join(" "),
-      state: this.state,
-      plainValues,
-      isInterrupt,
-      pass,
-      allowance,
-    };
+    const { state, getsFolioSize } = this;
+    const setting = `${allowance} ${pass.name} ${isInterrupt} ${state.preemption.length} ${state.isSpeculative}`;
+    const key = `${identify(fn)} ${setting}${this.description}`;
+    const isPlain =
+      this.isPlain &&
+      allowance === LIMITS.bystanders.allowance &&
+      !(isInterrupt || state.isSpeculative) &&
+      state.preemption.length + state.cells.length + state.mappings.length + state.facts.length === 0;
+    this.entry = { fn, key, state, plainValues, isPlain, getsFolioSize, isInterrupt, pass, allowance };
   }
 
   private bindVariables(): Map<VariableId, Term> {
     const { fn, captures, receiver, args } = this.activation;
     const plainValues = new Map<VariableId, Term>();
     const bind = (id: VariableId, given: Term): void => {
+      const next = input(this.originals.size);
       const value = this.translate(given);
-      const isPlain = given.kind !== "closure" && !this.outliner.outline(given);
-      (isPlain ? plainValues : this.state.variables).set(id, value);
-      this.description.push(value.key);
+      if (this.outliner.outline(given)) this.state.bind(id, value);
+      else plainValues.set(id, value);
+      this.isPlain &&= value === next;
+      this.description += ` ${value.id}`;
     };
     if (fn.receiver !== undefined) bind(fn.receiver, receiver ?? unknown());
     fn.parameters.forEach((id, position) => bind(id, args[position] ?? NULL));
@@ -99,27 +98,26 @@ export class Projection {
   }
 
   private translate(term: Term): Term {
-    const known = this.inputs.get(term.key);
+    const known = this.inputs.get(term);
     if (known) return known;
     if (isFlag(term) || term.kind === "global") return term;
     if (term.kind === "number") return this.activation.isGeneral ? this.newInput(unknown(), term) : term;
     if (isLiteral(term))
       return this.activation.isGeneral && term.kind === "text" ? this.newInput(term) : term;
-    if (term.kind === "mapping") return this.rename(term, mappingBase(`i${this.originals.size}`));
+    if (term.kind === "mapping") return this.rename(term, mappingBase(this.originals.size));
 
     const base = baseOf(term);
     if (base) return add(this.translate(base), this.translate(subtract(term, base)));
-    const keepsForm =
-      term.kind === "closure" ||
-      operandsIf(term, "promise") !== undefined ||
-      possibleBases(term).length > 0 ||
+    const isFolioSize =
+      contains(term, CONTAINS.folioSize) &&
       linearOf(term).parts.some(({ atom }) => operandsIf(atom, "folio-size"));
-    if (keepsForm) {
+    this.getsFolioSize ||= isFolioSize;
+    if (term.kind === "closure" || operandsIf(term, "promise") || mayBeAddress(term) || isFolioSize) {
       const rebuilt = rebuild(term, (child) => this.translate(child));
       return operandsIf(term, "derived") ? this.passRange(term, rebuilt) : rebuilt;
     }
     // A store through it is an escape, which the callee must be able to see.
-    return !term.key.includes("<") && isStillGlobal(this.caller, term) ? term : this.newInput(term);
+    return term.fingerprint === 0 && isStillGlobal(this.caller, term) ? term : this.newInput(term);
   }
 
   /** Keeps a length in step with the index of the last element. */
@@ -129,19 +127,16 @@ export class Projection {
   }
 
   private rename(term: Term, renamed: Term): Term {
-    this.inputs.set(term.key, renamed);
-    this.originals.set(renamed.key, term);
+    this.inputs.set(term, renamed);
+    this.originals.set(renamed, term);
     return renamed;
   }
 
   private newInput(term: Term, original = term): Term {
     const { methods, highmem, allocated } = traitsOf(term);
-    const made = this.rename(
-      term,
-      input(this.originals.size, { methods, highmem, allocated: highmem && allocated }),
-    );
-    this.originals.set(made.key, original);
-    if (methods || highmem) this.description.push(`${made.key}:${identify(methods ?? highmem ?? made)}`);
+    const traits = methods || highmem ? { methods, highmem, allocated: highmem && allocated } : undefined;
+    const made = this.rename(term, input(this.originals.size, traits));
+    this.originals.set(made, original);
     return this.passRange(term, made);
   }
 
@@ -151,25 +146,25 @@ export class Projection {
     const exact = rangeOf(term, this.caller.facts);
     const range = isPrecise(this.activation) && !this.activation.isGeneral ? exact : signOf(exact);
     if (!isWithin(ANY, range)) {
-      this.facts.set(made.key, { term: made, range });
-      this.description.push(`${made.key}:${range.min}:${range.max}:${range.except.join()}`);
+      this.facts.push({ term: made, range });
+      this.description += ` ${made.id}:${range.min}:${range.max}:${range.except.join()}`;
     }
     return made;
   }
 
   /** The callee's way to a pointer, if it has one. */
   private pathTo(term: Term): Term | undefined {
-    const known = this.inputs.get(term.key);
+    const known = this.inputs.get(term);
     if (known || term.kind === "global") return known ?? term;
     if (term.kind === "reference") {
-      const place = this.placeFor(term.cell);
+      const place = this.placeFor(referent(term));
       return place && reference(place);
     }
-    return term.kind === "cell" && !this.caller.cells.has(term.key) ? this.placeFor(term) : undefined;
+    return term.kind === "cell" && !this.caller.isWritten(term) ? this.placeFor(term) : undefined;
   }
 
   private placeFor(place: CellTerm): CellTerm | undefined {
-    const pointer = this.inputs.get(reference(place).key);
+    const pointer = this.inputs.get(reference(place));
     if (pointer) return cell(pointer, ZERO);
     const base = this.pathTo(place.base);
     const isConstant = place.index.kind === "number" || place.index.kind === "text";
@@ -178,17 +173,16 @@ export class Projection {
 
   private passCells(): void {
     const { caller, outliner, activation } = this;
-    let rest = cellsToPass(caller, outliner, activation, (value) => this.inputs.has(value.key));
+    let rest = cellsToPass(caller, outliner, activation, (value) => this.inputs.has(value));
     for (let before = Infinity; rest.length < before;) {
       before = rest.length;
       rest = rest.filter((original) => {
         const place = this.placeFor(original.place);
         if (!place) return true;
-        const value = same(place.index, LENGTH)
-          ? this.translateCount(original.value)
-          : this.translate(original.value);
-        this.state.cells.set(place.key, { place, value });
-        this.description.push(`${place.key}=${value.key}`);
+        const value =
+          place.index === LENGTH ? this.translateCount(original.value) : this.translate(original.value);
+        this.state.put(place, value);
+        this.description += ` ${place.id}=${value.id}`;
         return false;
       });
     }
@@ -200,7 +194,7 @@ export class Projection {
     const origin = [{ fn, site: fn.site }] as const;
     const passed = this.caller.mappings.filter(
       ({ base, release, kind }) =>
-        this.inputs.has(base.key) || (!release && (context === "same" || kind === "kmap")),
+        this.inputs.has(base) || (!release && (context === "same" || kind === "kmap")),
     );
     this.state.mappings = passed.map((original): Mapping => {
       const { kind, isExcused, isOptional, overtakenBy } = original;
@@ -208,21 +202,14 @@ export class Projection {
       const page = this.pathTo(original.page) ?? this.newInput(unknown(), original.page);
       const isForeign = original.isForeign || (context === "other" && isStacked(kind));
       const release = original.release && origin;
-      const flags = [!release, isForeign, isExcused, isOptional, !overtakenBy].map(Boolean);
-      this.description.push([base.key, kind, page.key, ...flags].join());
+      const flags = [release, isForeign, isExcused, isOptional, overtakenBy].reduce<number>(
+        (bits, flag) => 2 * bits + (flag ? 1 : 0),
+        0,
+      );
+      this.description += ` ${base.id}${kind}${page.id},${flags}`;
       const suspect = overtakenBy && { trail: origin, history: undefined };
-      return {
-        kind,
-        base,
-        page,
-        origin,
-        release,
-        isInherited: true,
-        isForeign,
-        isExcused,
-        isOptional,
-        overtakenBy: suspect,
-      };
+      const flagged = { release, isInherited: true, isForeign, isExcused, isOptional, overtakenBy: suspect };
+      return changed({ kind, base, page, origin }, flagged);
     });
   }
 }
@@ -241,14 +228,4 @@ export function plainEntry(fn: IrFunction, pass: Pass): Entry {
     guards: () => new Set(),
     isGeneral: false,
   }).entry;
-}
-
-const plainKeys = new WeakMap<IrFunction, Map<Pass, string>>();
-
-/** The key that `entry` would have if its caller told it nothing. */
-export function plainKeyOf({ fn, pass }: Entry): string {
-  const keys = plainKeys.get(fn) ?? new Map<Pass, string>();
-  const key = keys.get(pass) ?? plainEntry(fn, pass).key;
-  plainKeys.set(fn, keys.set(pass, key));
-  return key;
 }

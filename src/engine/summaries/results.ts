@@ -5,7 +5,8 @@ import { answerTo } from "../effects/unseen.js";
 import { mappingsReachedBy } from "../paths/reach.js";
 import type { State } from "../paths/state.js";
 import { assumeTruth } from "../values/facts.js";
-import { type Term, operandsIf, operation, traitsOf, unknown } from "../values/term.js";
+import { operation, unknown } from "../values/make.js";
+import { type Term, operandsIf, traitsOf } from "../values/term.js";
 import type { Summary } from "./summary.js";
 
 export function resultsOf(invocation: Invocation, summary: Summary, returned: readonly Outcome[]): Outcome[] {
@@ -27,7 +28,7 @@ function settle(fn: IrFunction, state: State, result: Term, isForeign: boolean):
 
 function changesNothing({ entry, outcomes }: Summary): boolean {
   const isUnchanged = ({ cells, mappings }: State): boolean =>
-    [...cells].every(([key, { value }]) => entry.state.cells.get(key)?.value.key === value.key) &&
+    cells.every(({ place, value }) => entry.state.valueAt(place) === value) &&
     mappings.length === entry.state.mappings.length &&
     mappings.every((m) => !m.release);
   return outcomes.every(isUnchanged);

@@ -1,5 +1,5 @@
 import type { IrFunction } from "../../ir/ir.js";
-import { type Entry, type Observation, isBystander, isFault, observationKey } from "../paths/frame.js";
+import { type Entry, type Observation, areSameSight, isBystander, isFault } from "../paths/frame.js";
 import { CHEAP, PRECISE, SAMPLING } from "../paths/pass.js";
 import type { EngineOptions } from "../report.js";
 import { Budget } from "./budget.js";
@@ -12,13 +12,17 @@ function faultsIn({ observations }: Summary): Observation[] {
   return observations.filter(({ event }) => isFault(event));
 }
 
+function isAmong(fault: Observation, others: readonly Observation[]): boolean {
+  return others.some((other) => areSameSight(fault, other));
+}
+
 /** A path that was never merged has the better notes. */
 function withWitnesses(summary: Summary, sampled: readonly Observation[]): Summary {
-  const keys = new Set(faultsIn(summary).map(observationKey));
+  const faults = faultsIn(summary);
   const others = summary.observations.filter(({ event }) => !isFault(event));
   return {
     ...summary,
-    observations: [...sampled.filter((fault) => keys.has(observationKey(fault))), ...others],
+    observations: [...sampled.filter((fault) => isAmong(fault, faults)), ...others],
   };
 }
 
@@ -41,10 +45,9 @@ export class Summaries {
     let summary = this.of(plainEntry(fn, CHEAP));
     if (faultsIn(summary).length === 0) return summary;
     const sampled = faultsIn(this.of(plainEntry(fn, SAMPLING)));
-    const keys = new Set(sampled.map(observationKey));
+
     for (const pass of PRECISE) {
-      if (faultsIn(summary).every((fault) => keys.has(observationKey(fault))))
-        return withWitnesses(summary, sampled);
+      if (faultsIn(summary).every((fault) => isAmong(fault, sampled))) return withWitnesses(summary, sampled);
       const closer = this.of(plainEntry(fn, pass));
       // What is confirmed stands, though the rest stays open.
       if (closer.skipped) return { ...withWitnesses(summary, sampled), skipped: closer.skipped };

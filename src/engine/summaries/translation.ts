@@ -1,20 +1,21 @@
 /** Restates what a callee's summary says in the terms of one call. */
 import type { Invocation } from "../effects/deed.js";
 import { newBase } from "../effects/map.js";
-import { placeOf, read } from "../effects/memory.js";
+import { newObject, placeOf, read } from "../effects/memory.js";
 import type { Event } from "../paths/frame.js";
-import type { Mapping, State, SuspectUnmap } from "../paths/state.js";
+import { type Mapping, type State, type SuspectUnmap, changed } from "../paths/state.js";
 import type { Trail } from "../report.js";
 import { type Facts, assume } from "../values/facts.js";
+import { reference, referent, symbol } from "../values/make.js";
 import { rebuild } from "../values/operators.js";
-import { type CellTerm, type Term, identify, object, reference, symbol } from "../values/term.js";
+import { type CellTerm, type Term, isLiteral } from "../values/term.js";
 import type { Projection } from "./projection.js";
 
 /** A long way into helpers keeps its first and last steps. */
 const TRAIL_ENDS = 6;
 
 export class Translation {
-  private readonly made = new Map<string, Term>();
+  private readonly made = new Map<Term, Term>();
 
   /** `before` is the caller's state at the call. `after` is the one being built from it. */
   constructor(
@@ -28,21 +29,23 @@ export class Translation {
   }
 
   term(term: Term): Term {
-    const known = this.projection.originals.get(term.key) ?? this.made.get(term.key);
+    if (isLiteral(term)) return term;
+    const known = this.projection.originals.get(term) ?? this.made.get(term);
     if (known) return known;
     switch (term.kind) {
       case "cell":
         return read(this.before, this.place(term));
       case "reference":
-        return reference(this.place(term.cell));
+        return reference(this.place(referent(term)));
       case "symbol":
-        return this.remember(term, symbol(term.role === "merged" ? "merged" : "unknown", term.traits));
+        return this.remember(term, symbol(term.name === "merged" ? "merged" : "unknown", term.traits));
       case "mapping":
         return this.remember(term, newBase(this.after, this.invocation.trail, this.taken()));
-      case "object": {
-        const series = (n: number): Term => object(`${identify(this.invocation.call)}.${n}`, term.methods);
-        return this.remember(term, this.after.unused(series, this.taken()));
-      }
+      case "object":
+        return this.remember(
+          term,
+          newObject(this.after, this.invocation.call, term.traits.methods, this.taken()),
+        );
       default:
         return rebuild(term, (child) => this.term(child));
     }
@@ -57,14 +60,14 @@ export class Translation {
   }
 
   private remember(term: Term, translated: Term): Term {
-    this.made.set(term.key, translated);
+    this.made.set(term, translated);
     return translated;
   }
 
   /** `known` with the callee's facts added, or undefined if this call cannot go that way. */
   facts(known: Facts, callees: Facts): Facts | undefined {
     let facts: Facts | undefined = known;
-    for (const { term, range } of callees.values()) facts &&= assume(facts, this.term(term), range);
+    for (const { term, range } of callees) facts &&= assume(facts, this.term(term), range);
     return facts;
   }
 
@@ -84,7 +87,7 @@ export class Translation {
     const release = original?.release ?? (mapping.release && this.trail(mapping.release));
     const overtakenBy = mapping.overtakenBy && (original?.overtakenBy ?? this.suspect(mapping.overtakenBy));
     const { isExcused } = mapping;
-    if (original) return { ...original, release, overtakenBy, isExcused };
+    if (original) return changed(original, { release, overtakenBy, isExcused });
 
     const { kind, name, isOptional } = mapping;
     const [base, page] = [this.term(mapping.base), this.term(mapping.page)];

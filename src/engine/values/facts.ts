@@ -1,10 +1,14 @@
 /** What the branches taken on a path say about its terms. Immutable. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import { baseOf, linearOf, normalise } from "./linear.js";
+import { replacing } from "./lists.js";
+import { LENGTH, number } from "./make.js";
 import {
   type Range,
   ANY,
+  AT_MOST_ZERO,
   NOT_ZERO,
+  ONLY_ZERO,
   POSITIVE,
   between,
   exactly,
@@ -14,27 +18,38 @@ import {
   shrink,
   stretch,
 } from "./range.js";
-import { type Operator, type Term, LENGTH, number, same } from "./term.js";
+import { type Operator, type Term, mentions } from "./term.js";
 
 export interface Fact {
   readonly term: Term;
   readonly range: Range;
 }
 
-export type Facts = ReadonlyMap<string, Fact>;
+/** Oldest first, with one at most for each term. */
+export type Facts = readonly Fact[];
 
-export const NO_FACTS: Facts = new Map();
+export const NO_FACTS: Facts = [];
 
 const BOOLEAN = between(0, 1);
 const NATURAL = between(0, Infinity);
 const MAX_ERRNO = 4095;
 
+export function factAbout(facts: Facts, term: Term): Fact | undefined {
+  for (let at = 0; at < facts.length; at++) if (facts[at]?.term === term) return facts[at];
+  return undefined;
+}
+
+/** Whether `others` have the very fact that stands at `position` of another path's. */
+export function isShared(fact: Fact, position: number, others: Facts): boolean {
+  return others[position] === fact || others.includes(fact);
+}
+
 export function rangeOf(term: Term, facts: Facts): Range {
   if (term.kind === "number") return exactly(term.value);
   const own = rangeByStructure(term, facts);
-  if (facts.size === 0) return own;
+  if (facts.length === 0) return own;
   const normal = term.kind === "sum" ? normalise(term) : undefined;
-  const known = facts.get((normal?.form ?? term).key)?.range;
+  const known = factAbout(facts, normal?.form ?? term)?.range;
   return known
     ? (intersect(own, normal ? stretch(known, normal.scale, normal.constant) : known) ?? own)
     : own;
@@ -43,9 +58,9 @@ export function rangeOf(term: Term, facts: Facts): Range {
 function rangeByStructure(term: Term, facts: Facts): Range {
   switch (term.kind) {
     case "null":
-      return exactly(0);
+      return ONLY_ZERO;
     case "text":
-      return term.key === 't""' ? exactly(0) : POSITIVE;
+      return term.name === "" ? ONLY_ZERO : POSITIVE;
     case "mapping":
     case "object":
     case "closure":
@@ -53,13 +68,13 @@ function rangeByStructure(term: Term, facts: Facts): Range {
     case "reference":
       return POSITIVE;
     case "symbol":
-      return term.role === "counter" ? NATURAL : ANY;
+      return term.name === "counter" ? NATURAL : ANY;
     case "cell":
-      return same(term.index, LENGTH) ? NATURAL : ANY;
+      return term.index === LENGTH ? NATURAL : ANY;
     case "sum":
       return baseOf(term) ? POSITIVE : rangeOfSum(term, facts);
     case "operation":
-      return rangeOfOperation(term.operator, term.operands, facts);
+      return rangeOfOperation(term.head, term.operands, facts);
     default:
       return ANY;
   }
@@ -81,9 +96,9 @@ function rangeOfSum(term: Term, facts: Facts): Range {
 function isOtherConstant(difference: Term, facts: Facts): boolean {
   const compared = comparisonWithName(difference);
   if (!compared) return false;
-  for (const { term, range } of facts.values()) {
+  for (const { term, range } of facts) {
     const known = range.min === 0 && range.max === 0 ? comparisonWithName(term) : undefined;
-    if (known && same(known.value, compared.value) && !same(known.name, compared.name)) return true;
+    if (known && known.value === compared.value && known.name !== compared.name) return true;
   }
   return false;
 }
@@ -104,9 +119,10 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
   switch (operator) {
     case "is-zero":
     case "at-most-zero": {
-      const [value, wanted] = [operand(0), whenTrue(operator)];
+      const value = operand(0);
+      const wanted = whenTrue(operator);
       if (isWithin(value, wanted)) return exactly(1);
-      return intersect(value, wanted) ? BOOLEAN : exactly(0);
+      return intersect(value, wanted) ? BOOLEAN : ONLY_ZERO;
     }
     case "&": {
       const limits = [operand(0), operand(1)].filter((range) => range.min >= 0);
@@ -141,7 +157,7 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
 }
 
 function whenTrue(comparison: "is-zero" | "at-most-zero"): Range {
-  return comparison === "is-zero" ? exactly(0) : between(-Infinity, 0);
+  return comparison === "is-zero" ? ONLY_ZERO : AT_MOST_ZERO;
 }
 
 /** The facts with `term` in `range` added, or undefined if they rule that out. */
@@ -151,29 +167,31 @@ export function assume(facts: Facts, term: Term, range: Range): Facts | undefine
   const narrowed = intersect(current, range);
   if (!narrowed) return undefined;
 
-  if (term.kind === "operation" && (term.operator === "is-zero" || term.operator === "at-most-zero")) {
-    const whenFalse = term.operator === "is-zero" ? NOT_ZERO : POSITIVE;
-    const [operand = term] = term.operands;
-    return assume(facts, operand, narrowed.min === 1 ? whenTrue(term.operator) : whenFalse);
+  if (term.kind === "operation" && (term.head === "is-zero" || term.head === "at-most-zero")) {
+    const whenFalse = term.head === "is-zero" ? NOT_ZERO : POSITIVE;
+    const operand = term.operands[0] ?? term;
+    return assume(facts, operand, narrowed.min === 1 ? whenTrue(term.head) : whenFalse);
   }
   const { form, scale, constant } = normalise(term);
-  if (!same(form, term)) return assume(facts, form, shrink(narrowed, scale, constant));
+  if (form !== term) return assume(facts, form, shrink(narrowed, scale, constant));
 
-  const extended = new Map(facts).set(term.key, { term, range: narrowed });
+  const position = facts.findIndex((fact) => fact.term === term);
+  const extended = replacing(facts, position, { term, range: narrowed });
   return contradicts(extended, term) ? undefined : extended;
 }
 
 /** Narrowing one term may leave no value for a sum or comparison that it is part of. */
 function contradicts(facts: Facts, changed: Term): boolean {
-  for (const { term, range } of facts.values()) {
-    if (term.kind !== "sum" && term.kind !== "operation") continue;
-    if (term.key.includes(changed.key) && !intersect(range, rangeByStructure(term, facts))) return true;
-  }
-  return false;
+  return facts.some(
+    ({ term, range }) =>
+      (term.kind === "sum" || term.kind === "operation") &&
+      mentions(term, changed) &&
+      !intersect(range, rangeByStructure(term, facts)),
+  );
 }
 
 export function assumeTruth(facts: Facts, condition: Term, outcome: boolean): Facts | undefined {
-  return assume(facts, condition, outcome ? NOT_ZERO : exactly(0));
+  return assume(facts, condition, outcome ? NOT_ZERO : ONLY_ZERO);
 }
 
 /** Undefined if the facts allow both. */
@@ -188,15 +206,4 @@ export function resolve(term: Term, facts: Facts): Term {
   if (term.kind === "number" || term.kind === "text") return term;
   const { min, max } = rangeOf(term, facts);
   return min === max ? number(min) : term;
-}
-
-export function keepFacts(facts: Facts, test: (fact: Fact) => boolean): Facts {
-  let kept: Map<string, Fact> | undefined;
-  for (const fact of facts.values()) if (!test(fact)) (kept ??= new Map(facts)).delete(fact.term.key);
-  return kept ?? facts;
-}
-
-export function someFact(facts: Facts, test: (fact: Fact) => boolean): boolean {
-  for (const fact of facts.values()) if (test(fact)) return true;
-  return false;
 }

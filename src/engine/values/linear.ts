@@ -1,33 +1,36 @@
 /** Sums of terms in a normal form, so that `a + 1 - a` is 1, and addresses as a mapping plus an offset. */
-import { type NormalForm, type Part, type Term, number, unknown } from "./term.js";
+import { ZERO, number, sum, unknown } from "./make.js";
+import { compare } from "./order.js";
+import { type NormalForm, type Part, type Term, CONTAINS, contains } from "./term.js";
 
 export interface Linear {
   readonly constant: number;
   readonly parts: readonly Part[];
 }
 
+const NO_PARTS: readonly Part[] = [];
+
 export function linearOf(term: Term): Linear {
   if (term.kind === "sum") return term;
-  if (term.kind === "number") return { constant: term.value, parts: [] };
-  return { constant: 0, parts: term.kind === "null" ? [] : [{ atom: term, factor: 1 }] };
+  if (term.kind === "number" || term.kind === "null") return { constant: term.value, parts: NO_PARTS };
+  return { constant: 0, parts: [{ atom: term, factor: 1 }] };
 }
 
-/** `parts` must be sorted by key, with no atom twice and no factor of zero. */
+/** `parts` must be in order, with no atom twice and no factor of zero. */
 function sumOf(constant: number, parts: readonly Part[]): Term {
-  const [first] = parts;
+  const first = parts[0];
   if (!first) return number(constant);
   if (parts.length === 1 && first.factor === 1 && constant === 0) return first.atom;
   if (!Number.isSafeInteger(constant) || parts.some((part) => !Number.isSafeInteger(part.factor))) {
     return unknown();
   }
-  let key = `(${constant}`;
-  for (const { atom, factor } of parts) key += `+${factor}*${atom.key}`;
-  return { kind: "sum", key: `${key})`, constant: constant || 0, parts, normal: undefined };
+  return sum(constant, parts);
 }
 
 /** `left + factor * right` */
 export function add(left: Term, right: Term, factor = 1): Term {
-  if (right.kind === "number" && right.value === 0 && left.kind !== "null") return left;
+  if (right === ZERO && left.kind !== "null") return left;
+  if (left === right && factor === -1) return ZERO;
   const a = linearOf(left);
   const b = linearOf(right);
   const constant = a.constant + factor * b.constant;
@@ -37,8 +40,8 @@ export function add(left: Term, right: Term, factor = 1): Term {
   let taken = 0;
   for (const { atom, factor: own } of b.parts) {
     let next = a.parts[taken];
-    for (; next && next.atom.key < atom.key; next = a.parts[++taken]) parts.push(next);
-    const before = next?.atom.key === atom.key ? (a.parts[taken++]?.factor ?? 0) : 0;
+    for (; next && compare(next.atom, atom) < 0; next = a.parts[++taken]) parts.push(next);
+    const before = next?.atom === atom ? (a.parts[taken++]?.factor ?? 0) : 0;
     if (before + factor * own !== 0) parts.push({ atom, factor: before + factor * own });
   }
   for (let rest = a.parts[taken]; rest; rest = a.parts[++taken]) parts.push(rest);
@@ -76,7 +79,7 @@ export function normalise(term: Term): NormalForm {
 /** The mapping that `term` is an address in. */
 export function baseOf(term: Term): Term | undefined {
   if (term.kind === "mapping") return term;
-  if (term.kind !== "sum") return undefined;
+  if (term.kind !== "sum" || !contains(term, CONTAINS.mapping)) return undefined;
   let base: Term | undefined;
   for (const { atom, factor } of term.parts) {
     if (atom.kind !== "mapping") continue;

@@ -1,27 +1,20 @@
-/** The operators of the IR on terms, simplified so that equal values get equal keys. */
+/** The operators of the IR on terms, simplified so that equal values get the same term. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import type { BinaryOperator } from "../../ir/ir.js";
 import { add, baseOf, divideExactly, linearOf, normalise, subtract } from "./linear.js";
+import { ONE, ZERO, cell, closure, number, operation, reference, unknown } from "./make.js";
+import { compare } from "./order.js";
 import {
   type Operator,
   type Term,
-  ONE,
-  ZERO,
-  cell,
-  closure,
+  CONTAINS,
+  NO_TERMS,
   constantsOf,
+  contains,
   isFromCaller,
   isLiteral,
-  mentionsMapping,
-  number,
   operandsIf,
-  operation,
-  reference,
-  same,
-  unknown,
 } from "./term.js";
-
-const NONE: readonly Term[] = [];
 
 const truth = (value: boolean): Term => (value ? ONE : ZERO);
 
@@ -32,12 +25,12 @@ export function not(term: Term): Term {
 
 /** What a map call gave equals no pointer from elsewhere. */
 function isOtherMemory(address: Term, other: Term): boolean {
-  return address.kind === "mapping" && !possibleBases(other).some((base) => same(base, address));
+  return address.kind === "mapping" && !possibleBases(other).some((base) => base === address);
 }
 
 export function equals(left: Term, right: Term): Term {
   if (isLiteral(left) && isLiteral(right) && (left.kind === "named") === (right.kind === "named")) {
-    return truth(same(left, right));
+    return truth(left === right);
   }
   if (isOtherMemory(left, right) || isOtherMemory(right, left)) return ZERO;
   const excess = subtract(left, right);
@@ -51,7 +44,7 @@ function atMostZero(term: Term): Term {
 /** The distance between two addresses is no address, even where it is not known. */
 function difference(left: Term, right: Term): Term {
   const distance = subtract(left, right);
-  return possibleBases(right).length > 0 && possibleBases(distance).length > 0 ? unknown() : distance;
+  return mayBeAddress(right) && mayBeAddress(distance) ? unknown() : distance;
 }
 
 export function binary(operator: BinaryOperator, left: Term, right: Term): Term {
@@ -85,7 +78,8 @@ const FOLDS: Partial<Record<Operator, (a: bigint, b: bigint) => bigint | undefin
 };
 
 export function compute(operator: Operator, operands: readonly Term[]): Term {
-  const [left = ZERO, right = ZERO] = operands;
+  const left = operands[0] ?? ZERO;
+  const right = operands[1] ?? ZERO;
   const fold = FOLDS[operator];
   if (fold && left.kind === "number" && right.kind === "number") {
     const folded = fold(BigInt(left.value), BigInt(right.value));
@@ -100,7 +94,7 @@ const COMMUTATIVE: readonly Operator[] = ["*", "&", "|", "^", "min", "max"];
 function ordered(operator: Operator, operands: readonly Term[]): readonly Term[] {
   const [left, right] = operands;
   if (!left || !right || !COMMUTATIVE.includes(operator) || right.kind === "number") return operands;
-  return left.kind === "number" || right.key < left.key ? [right, left] : operands;
+  return left.kind === "number" || compare(right, left) < 0 ? [right, left] : operands;
 }
 
 function simplify(operator: Operator, left: Term, right: Term): Term | undefined {
@@ -115,7 +109,7 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
     case "error":
       return left.kind === "number" ? left : undefined;
     case "container":
-      return left.kind === "reference" ? left.cell.base : maybeInside(left);
+      return left.kind === "reference" ? left.base : maybeInside(left);
     case "*":
       if (constant !== undefined) return scale(left, constant);
       return left.kind === "number" ? scale(right, left.value) : undefined;
@@ -129,7 +123,7 @@ function simplify(operator: Operator, left: Term, right: Term): Term | undefined
       return mask(left, right) ?? mask(right, left);
     case "|":
     case "^":
-      if (same(left, ZERO)) return right;
+      if (left === ZERO) return right;
       if (constant === 0) return left;
       return (
         (operator === "|" ? (tagged(left) ?? tagged(right)) : undefined) ??
@@ -168,26 +162,26 @@ function modulo(term: Term, step: number): Term {
 }
 
 function mask(value: Term, bits: Term): Term | undefined {
-  if (same(bits, ZERO)) return ZERO;
-  if (same(value, bits)) return bits.kind === "named" ? operation("set-flag", [bits]) : bits;
+  if (bits === ZERO) return ZERO;
+  if (value === bits) return bits.kind === "named" ? operation("set-flag", [bits]) : bits;
   const base = baseOf(value);
   if (base && bits.kind === "number" && Math.abs(bits.value) <= PAGE_SIZE) {
     const offset = compute("&", [subtract(value, base), bits]);
     return bits.value < 0 ? add(base, offset) : offset;
   }
   const low = bits.kind === "number" && !base ? modulo(value, bits.value + 1) : value;
-  if (!same(low, value)) return compute("&", [low, bits]);
+  if (low !== value) return compute("&", [low, bits]);
   const [flags, added] = operandsIf(value, "|") ?? [];
   if (flags && added) {
     if (added.kind === "number" && bits.kind === "number") {
       if ((added.value & bits.value) === bits.value) return bits;
       if ((added.value & bits.value) === 0) return compute("&", [flags, bits]);
     }
-    if (same(flags, bits) || same(added, bits)) return mask(bits, bits);
+    if (flags === bits || added === bits) return mask(bits, bits);
     if (added.kind === "named" && bits.kind === "named") return compute("&", [flags, bits]);
   }
   const cleared = compute("~", [bits]);
-  if (operandsIf(value, "&")?.some((operand) => same(operand, cleared))) return ZERO;
+  if (operandsIf(value, "&")?.some((operand) => operand === cleared)) return ZERO;
   return bits.kind === "number" && bits.value > 0 && bits.value < PAGE_SIZE ? undefined : maybeInside(value);
 }
 
@@ -197,19 +191,28 @@ export function offsetInPage(term: Term): Term {
 
 /** The mappings that `term` is, or may be, an address in. */
 export function possibleBases(term: Term): readonly Term[] {
+  if (!contains(term, CONTAINS.mapping)) return NO_TERMS;
   if (term.kind === "mapping") return [term];
-  if ((term.kind !== "sum" && term.kind !== "operation") || !mentionsMapping(term)) return NONE;
-  return linearOf(term).parts.flatMap(({ atom, factor }) => {
-    if (factor !== 1) return [];
-    if (atom.kind === "mapping") return [atom];
-    return operandsIf(atom, "derived")?.filter((operand) => operand.kind === "mapping") ?? [];
-  });
+  const bases: Term[] = [];
+  for (const { atom, factor } of linearOf(term).parts) {
+    if (factor !== 1) continue;
+    for (const source of operandsIf(atom, "derived") ?? [atom])
+      if (source.kind === "mapping") bases.push(source);
+  }
+  return bases;
+}
+
+export function mayBeAddress(term: Term): boolean {
+  return possibleBases(term).length > 0;
 }
 
 /** An unknown value that may point into the same mapping as any of `sources`. */
 export function derivedFrom(sources: readonly Term[]): Term {
-  const bases = new Map(sources.flatMap(possibleBases).map((base) => [base.key, base]));
-  return bases.size > 0 ? operation("derived", [...bases.values(), unknown()]) : unknown();
+  const bases: Term[] = [];
+  for (const source of sources) {
+    for (const base of possibleBases(source)) if (!bases.includes(base)) bases.push(base);
+  }
+  return bases.length > 0 ? operation("derived", [...bases, unknown()]) : unknown();
 }
 
 /** Whether allocation flags include a bit, on the path or on one that the cheap pass has merged into it. */
@@ -224,23 +227,23 @@ export function rebuild(term: Term, rewrite: (child: Term) => Term): Term {
     case "cell":
       return cell(rewrite(term.base), rewrite(term.index));
     case "reference":
-      return reference(cell(rewrite(term.cell.base), rewrite(term.cell.index)));
+      return reference(cell(rewrite(term.base), rewrite(term.index)));
     case "closure":
-      return closure(term.target, term.captures.map(rewrite));
+      return closure(term.head, term.operands.map(rewrite));
     case "sum":
       return term.parts.reduce(
         (sum, part) => add(sum, rewrite(part.atom), part.factor),
         number(term.constant),
       );
     case "operation":
-      return compute(term.operator, term.operands.map(rewrite));
+      return compute(term.head, term.operands.map(rewrite));
     default:
       return term;
   }
 }
 
 /** Replaces symbols other than inputs, all at once. */
-export function substitute(term: Term, values: ReadonlyMap<string, Term>): Term {
+export function substitute(term: Term, values: ReadonlyMap<Term, Term>): Term {
   if (values.size === 0 || isFromCaller(term)) return term;
-  return values.get(term.key) ?? rebuild(term, (child) => substitute(child, values));
+  return values.get(term) ?? rebuild(term, (child) => substitute(child, values));
 }

@@ -1,4 +1,5 @@
 /** The integers from `min` to `max`, but for a few. */
+import { union } from "./lists.js";
 export interface Range {
   readonly min: number;
   readonly max: number;
@@ -16,7 +17,9 @@ export function between(min: number, max: number): Range {
 
 export const ANY = between(-Infinity, Infinity);
 export const POSITIVE = between(1, Infinity);
-export const NOT_ZERO: Range = { ...ANY, except: [0] };
+export const AT_MOST_ZERO = between(-Infinity, 0);
+export const ONLY_ZERO = between(0, 0);
+export const NOT_ZERO: Range = { min: -Infinity, max: Infinity, except: [0] };
 
 export function exactly(value: number): Range {
   return between(value, value);
@@ -37,16 +40,16 @@ export function intersect(a: Range, b: Range): Range | undefined {
   let max = Math.min(a.max, b.max);
   if (a.except.length + b.except.length === 0) return min <= max ? between(min, max) : undefined;
 
-  const excluded = new Set([...a.except, ...b.except]);
-  while (excluded.has(min)) min++;
-  while (excluded.has(max)) max--;
-  const except = [...excluded].filter((n) => min < n && n < max).slice(0, MAX_EXCEPTIONS);
+  const excluded = union(a.except, b.except);
+  while (excluded.includes(min)) min++;
+  while (excluded.includes(max)) max--;
+  const except = excluded.filter((n) => min < n && n < max).slice(0, MAX_EXCEPTIONS);
   return min <= max ? { min, max, except } : undefined;
 }
 
 function spanning(min: number, max: number, a: Range, b: Range): Range {
   if (a.except.length + b.except.length === 0 && (includes(a, 0) || includes(b, 0))) return between(min, max);
-  const except = [...new Set([0, ...a.except, ...b.except])].filter(
+  const except = union(NOT_ZERO.except, union(a.except, b.except)).filter(
     (n) => min < n && n < max && !includes(a, n) && !includes(b, n),
   );
   return { min, max, except };

@@ -1,11 +1,11 @@
 /**
- * Symbolic values. Terms are immutable and compared by `key`, which spells out their structure: two
- * computations of the same thing get the same key, and that is what correlates repeated conditions.
+ * Symbolic values. Terms are immutable, and two computations of the same thing give the same object:
+ * that is what correlates repeated conditions.
  */
 import type { MethodTable, Target } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
 
-/** What is known of a symbol beyond its range. */
+/** What is known of a symbol or object beyond its range. */
 export interface Traits {
   readonly methods?: MethodTable;
   /** It came from an allocator, so not from a map call. */
@@ -14,29 +14,57 @@ export interface Traits {
   readonly highmem?: Site;
   /** The numbers that the cheap pass has merged into it. */
   readonly constants?: readonly number[];
-  /** The unseen call that gave it, with its arguments. */
-  readonly signature?: string;
+  /** The unseen call that gave it. */
+  readonly source?: { readonly name: string; readonly operands: readonly Term[] };
   /** A promise that the runtime's scheduler does not know of. */
   readonly isForeignPromise?: boolean;
 }
 
-export interface SymbolTerm {
-  readonly kind: "symbol";
-  readonly key: string;
-  /** An `input` comes from the caller. A `counter` is how often a loop has gone round. */
-  readonly role: "input" | "unknown" | "merged" | "counter";
+/** The bits of `contents`. */
+export const CONTAINS = { mapping: 1, object: 2, input: 4, closure: 8, promise: 16, folioSize: 32 } as const;
+
+/** What every term has. It is worked out once, so that most questions need no walk. */
+interface Node<Kind> {
+  readonly kind: Kind;
+  /** Stands for it in a key. */
+  readonly id: number;
+  /** The terms that it is made of. */
+  readonly operands: readonly Term[];
+  /** How many terms are in it, itself included. */
+  readonly size: number;
+  readonly contents: number;
+  /** One of a few bits for each symbol, object and mapping in it. */
+  readonly fingerprint: number;
+  /** The last made of the symbols in it that are not inputs. */
+  readonly newest: Term | undefined;
+  /** The table's link. */
+  next: Term | undefined;
+}
+
+export interface Leaf<Kind> extends Node<Kind> {
+  /** That of a number, or the position of an input, object or mapping in its series. */
+  readonly value: number;
+  /** That of a constant or global, the characters of a text, or the role of a symbol. */
+  readonly name: string;
   readonly traits: Traits;
 }
 
-/** Names a place, and as a value stands for what the place held when the function was entered. */
-export interface CellTerm {
-  readonly kind: "cell";
-  readonly key: string;
+/** An `input` comes from the caller. A `counter` is how often a loop has gone round. */
+export type Role = "input" | "unknown" | "merged" | "counter";
+
+export interface SymbolTerm extends Leaf<"symbol"> {
+  readonly name: Role;
+}
+
+export interface Access<Kind> extends Node<Kind> {
   readonly base: Term;
   readonly index: Term;
   /** `anchorOf`, which is asked for often. */
   readonly anchor: Term;
 }
+
+/** Names a place, and as a value stands for what the place held when the function was entered. */
+export type CellTerm = Access<"cell">;
 
 export interface Part {
   readonly atom: Term;
@@ -50,20 +78,15 @@ export interface NormalForm {
   readonly constant: number;
 }
 
-export interface SumTerm {
-  readonly kind: "sum";
-  readonly key: string;
+export interface SumTerm extends Node<"sum"> {
   readonly constant: number;
   readonly parts: readonly Part[];
   /** Worked out when first needed. */
   normal: NormalForm | undefined;
 }
 
-export interface ClosureTerm {
-  readonly kind: "closure";
-  readonly key: string;
-  readonly target: Target;
-  readonly captures: readonly Term[];
+export interface Application<Kind, Head> extends Node<Kind> {
+  readonly head: Head;
 }
 
 export type Operator =
@@ -79,152 +102,71 @@ export type Operator =
   /** What an unseen or pure function answers. The first operand is its name. */
   | "answer";
 
+/** They have four layouts in all: with a fifth, V8 reads their common fields several times more slowly. */
 export type Term =
   | SymbolTerm
-  | CellTerm
-  | ClosureTerm
-  | { readonly kind: "number"; readonly key: string; readonly value: number }
-  | { readonly kind: "null" | "named" | "text" | "global"; readonly key: string }
+  | Leaf<"number">
+  | Leaf<"null">
+  | Leaf<"named" | "text" | "global">
   /** The first byte of a mapped page. An address is this plus an offset. */
-  | { readonly kind: "mapping"; readonly key: string }
+  | Leaf<"mapping">
   /** Storage made by the function under analysis, which nothing else can reach until it is handed on. */
-  | { readonly kind: "object"; readonly key: string; readonly methods?: MethodTable }
-  | { readonly kind: "reference"; readonly key: string; readonly cell: CellTerm }
+  | Leaf<"object">
+  | CellTerm
+  /** The address of the cell with the same base and index. */
+  | Access<"reference">
   | SumTerm
-  | {
-      readonly kind: "operation";
-      readonly key: string;
-      readonly operator: Operator;
-      readonly operands: readonly Term[];
-    };
+  | Application<"operation", Operator>
+  /** Its operands are what it has captured. */
+  | Application<"closure", Target>;
 
-let lastId = 0;
-const ids = new WeakMap<object, number>();
+export const NO_TRAITS: Traits = {};
+export const NO_TERMS: readonly Term[] = [];
 
-/** A number that stands for an object in a key. */
-export function identify(thing: object): number {
-  let id = ids.get(thing);
-  if (id === undefined) ids.set(thing, (id = ++lastId));
-  return id;
+/** Whether `part` occurs in `term`. */
+export function mentions(term: Term, part: Term): boolean {
+  if (term === part) return true;
+  if (term.size <= part.size || (term.fingerprint & part.fingerprint) !== part.fingerprint) return false;
+  return term.operands.some((operand) => mentions(operand, part));
 }
 
-export const NULL: Term = { kind: "null", key: "null" };
-export const ZERO = number(0);
-export const ONE = number(1);
-/** The field in which an array keeps its size. */
-export const LENGTH = atom("text", "length");
-/** A field that stands for all members that have not been written since it was. Only 0 says anything. */
-export const OTHERS = atom("text", "*");
-
-export function number(value: number): Term {
-  return Number.isSafeInteger(value) ? { kind: "number", key: `${value}`, value: value || 0 } : unknown();
-}
-
-/** No name can pass for a bracketed leaf. */
-export function atom(kind: "named" | "text" | "global", name: string): Term {
-  return { kind, key: kind[0] + JSON.stringify(name).replaceAll("<", "\\u003c") };
-}
-
-export function symbol(role: SymbolTerm["role"], traits: Traits = {}): SymbolTerm {
-  return { kind: "symbol", key: `<s${++lastId}>`, role, traits };
-}
-
-export function unknown(traits?: Traits): Term {
-  return symbol("unknown", traits);
-}
-
-/** Inputs are numbered, so that calls which look alike to the callee share a summary. */
-export function input(position: number, traits: Traits): Term {
-  return { kind: "symbol", key: `<i${position}>`, role: "input", traits };
-}
-
-export function mappingBase(name: string): Term {
-  return { kind: "mapping", key: `<m${name}>` };
-}
-
-export function object(name: string, methods?: MethodTable): Term {
-  return { kind: "object", key: `<o${name}>`, methods };
-}
-
-/** `*&place` is `place`. */
-export function cell(base: Term, index: Term): CellTerm {
-  if (base.kind === "reference" && same(index, ZERO)) return base.cell;
-  return { kind: "cell", key: `${base.key}[${index.key}]`, base, index, anchor: anchorOf(base) };
-}
-
-/** `&*pointer` is `pointer`. */
-export function reference(place: CellTerm): Term {
-  return same(place.index, ZERO) ? place.base : { kind: "reference", key: `&(${place.key})`, cell: place };
-}
-
-export function closure(target: Target, captures: readonly Term[]): Term {
-  return { kind: "closure", key: `f${identify(target)}(${keysOf(captures)})`, target, captures };
-}
-
-/** As it stands; `compute` simplifies. */
-export function operation(operator: Operator, operands: readonly Term[]): Term {
-  return { kind: "operation", key: `${operator}(${keysOf(operands)})`, operator, operands };
-}
-
-export function keysOf(terms: readonly Term[]): string {
-  let keys = terms[0]?.key ?? "";
-  for (let at = 1; at < terms.length; at++) keys += `,${terms[at]?.key}`;
-  return keys;
-}
-
-export function same(left: Term, right: Term): boolean {
-  return left.key === right.key;
-}
-
-/** Whether a symbol, object or mapping occurs in a term. Their keys are bracketed for this. */
-export function mentions(term: Term, leaf: Term): boolean {
-  return term.key.includes(leaf.key);
-}
-
-export function mentionsMapping(term: Term): boolean {
-  return term.kind !== "symbol" && !isLiteral(term) && term.key.includes("<m");
+/** Whether `term` contains any of the things that `bits` of `CONTAINS` stand for. */
+export function contains(term: Term, bits: number): boolean {
+  return (term.contents & bits) !== 0;
 }
 
 /** The operands of `term` if it is that operation. */
 export function operandsIf(term: Term, operator: Operator): readonly Term[] | undefined {
-  return term.kind === "operation" && term.operator === operator ? term.operands : undefined;
+  return term.kind === "operation" && term.head === operator ? term.operands : undefined;
 }
 
-export function childrenOf(term: Term): readonly Term[] {
-  switch (term.kind) {
-    case "cell":
-      return [term.base, term.index];
-    case "reference":
-      return [term.cell];
-    case "closure":
-      return term.captures;
-    case "sum":
-      return term.parts.map((part) => part.atom);
-    case "operation":
-      return term.operands;
-    default:
-      return [];
-  }
-}
-
-export function someSymbol(term: Term, test: (found: SymbolTerm) => boolean): boolean {
-  return term.kind === "symbol" ? test(term) : childrenOf(term).some((child) => someSymbol(child, test));
+/** Tests the symbols in `term` other than inputs. */
+export function someLocalSymbol(term: Term, test: (found: Term) => boolean): boolean {
+  if (isFromCaller(term)) return false;
+  return term.kind === "symbol" ? test(term) : term.operands.some((child) => someLocalSymbol(child, test));
 }
 
 /** It follows from what the caller gave, and from nothing that happened since. */
 export function isFromCaller(term: Term): boolean {
-  return term.kind === "symbol" ? term.role === "input" : isLiteral(term) || !term.key.includes("<s");
+  return term.newest === undefined;
 }
 
 export function isLiteral({ kind }: Term): boolean {
   return kind === "number" || kind === "null" || kind === "text" || kind === "named";
 }
 
+export function hasRole(term: Term, role: Role): boolean {
+  return term.kind === "symbol" && term.name === role;
+}
+
+export function isCounter(term: Term): boolean {
+  return hasRole(term, "counter");
+}
+
 export function traitsOf(term: Term): Traits {
-  if (term.kind === "symbol") return term.traits;
-  if (term.kind === "object") return { methods: term.methods };
+  if (term.kind === "symbol" || term.kind === "object") return term.traits;
   const page = operandsIf(term, "same-page")?.[0];
-  return page ? traitsOf(page) : {};
+  return page ? traitsOf(page) : NO_TRAITS;
 }
 
 export function constantsOf(term: Term): readonly number[] | undefined {
@@ -234,18 +176,14 @@ export function constantsOf(term: Term): readonly number[] | undefined {
 /** The pointer that `term` was reached through, one step up. */
 export function parentOf(term: Term): Term | undefined {
   if (term.kind === "cell") return term.base;
-  if (term.kind === "reference") return term.cell;
+  if (term.kind === "reference") return term.operands[0];
   if (term.kind === "sum") return term.parts.find((part) => part.factor === 1)?.atom;
   return operandsIf(term, "container")?.[0];
 }
 
 /** Where a chain of members and elements starts. */
 export function anchorOf(term: Term): Term {
-  if (term.kind === "cell") return term.anchor;
+  if (term.kind === "cell" || term.kind === "reference") return term.anchor;
   const parent = parentOf(term);
   return parent ? anchorOf(parent) : term;
-}
-
-export function isCounter(term: Term): boolean {
-  return term.kind === "symbol" && term.role === "counter";
 }
