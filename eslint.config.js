@@ -4,15 +4,16 @@ import tseslint from "typescript-eslint";
 
 /** Each folder, and the folders that it may import. */
 const LAYERS = {
+  "src/util": [],
   "src/api": [],
-  "src/ir": ["api"],
-  "src/engine": ["api", "ir"],
-  "src/frontends/typescript": ["api", "ir"],
-  "src/frontends/c": ["api", "ir"],
-  rules: ["api", "ir", "engine"],
-  "src/analyzer": ["api", "ir", "engine", "rules", "frontends", "typescript", "c"],
-  "src/eslint": ["analyzer", "rules", "ir"],
-  "src/cli": ["analyzer", "rules", "ir"],
+  "src/ir": ["util", "api"],
+  "src/engine": ["util", "api", "ir"],
+  "src/frontends/typescript": ["util", "api", "ir"],
+  "src/frontends/c": ["util", "api", "ir"],
+  rules: ["util", "api", "ir", "engine"],
+  "src/analyzer": ["util", "api", "ir", "engine", "rules", "frontends", "typescript", "c"],
+  "src/eslint": ["util", "ir", "rules", "analyzer"],
+  "src/cli": ["util", "ir", "rules", "analyzer"],
   "src/runtime": [],
   "src/vitest": ["runtime"],
 };

@@ -1,7 +1,8 @@
+import { lastStep } from "../src/engine/report.js";
 import { effectOf, isSameSite } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
-import { lastStep, plural, quote } from "./shared/wording.js";
+import { plural, quote } from "./shared/wording.js";
 
 type Nesting = FaultOf<"nesting">;
 

@@ -1,7 +1,8 @@
+import { lastStep } from "../src/engine/report.js";
 import type { Note } from "./rule.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
-import { addressName, calleeName, inHelper, isC, lastStep, lineName } from "./shared/wording.js";
+import { addressName, calleeName, inHelper, isC, lineName } from "./shared/wording.js";
 
 type Escape = FaultOf<"escape">;
 

@@ -1,8 +1,9 @@
+import { lastStep } from "../src/engine/report.js";
 import { textOf } from "../src/ir/source.js";
 import { defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
 import { unmapAdvice } from "./shared/unmap-call.js";
-import { addressName, inHelper, lastStep, lineName, quote } from "./shared/wording.js";
+import { addressName, inHelper, lineName, quote } from "./shared/wording.js";
 
 export const noAwaitWhileMapped = defineFaultRule({
   name: "no-await-while-mapped",

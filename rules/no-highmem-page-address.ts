@@ -1,7 +1,8 @@
+import { lastStep } from "../src/engine/report.js";
 import { apiOf } from "./shared/calls.js";
 import { defineFaultRule } from "./shared/define.js";
 import { history } from "./shared/notes.js";
-import { inHelper, isC, lastStep, lineName, quote } from "./shared/wording.js";
+import { inHelper, isC, lineName, quote } from "./shared/wording.js";
 
 export const noHighmemPageAddress = defineFaultRule({
   name: "no-highmem-page-address",

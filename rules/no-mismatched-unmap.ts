@@ -1,12 +1,12 @@
 import { PAGE_SIZE } from "../src/api/effects.js";
-import type { MappingInfo } from "../src/engine/report.js";
+import { lastStep, type MappingInfo } from "../src/engine/report.js";
 import { textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import { apiOf, directCall, effectOf, unmapArgument } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
 import { argumentText, quoteCall, unmapCall, unmapFunction } from "./shared/unmap-call.js";
-import { addressName, calleeName, inHelper, lastStep, lineName, plural, quote } from "./shared/wording.js";
+import { addressName, calleeName, inHelper, lineName, plural, quote } from "./shared/wording.js";
 
 type Mismatch = FaultOf<"mismatch">;
 

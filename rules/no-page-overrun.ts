@@ -1,8 +1,9 @@
 import { PAGE_SIZE } from "../src/api/effects.js";
+import { lastStep } from "../src/engine/report.js";
 import { effectOf } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
-import { addressName, inHelper, lastStep, plural, quote } from "./shared/wording.js";
+import { addressName, inHelper, plural, quote } from "./shared/wording.js";
 
 type Overrun = FaultOf<"overrun">;
 

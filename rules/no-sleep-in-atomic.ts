@@ -1,7 +1,8 @@
+import { lastStep } from "../src/engine/report.js";
 import { effectOf } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { type Event, history, mapped } from "./shared/notes.js";
-import { addressName, calleeName, lastStep, lineName } from "./shared/wording.js";
+import { addressName, calleeName, lineName } from "./shared/wording.js";
 
 type Sleep = FaultOf<"sleep">;
 

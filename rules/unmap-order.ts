@@ -1,5 +1,5 @@
 import { isStacked } from "../src/api/effects.js";
-import type { MappingInfo, Trail } from "../src/engine/report.js";
+import { lastStep, type MappingInfo, type Trail } from "../src/engine/report.js";
 import type { Call, IrFunction } from "../src/ir/ir.js";
 import type { Rewriter } from "../src/ir/rewriter.js";
 import { type Site, textOf } from "../src/ir/source.js";
@@ -15,16 +15,7 @@ import {
 } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
 import { type Event, history, mapped } from "./shared/notes.js";
-import {
-  addressName,
-  inHelper,
-  isNamedIn,
-  isPlace,
-  lastStep,
-  lineName,
-  lineOf,
-  quote,
-} from "./shared/wording.js";
+import { addressName, inHelper, isNamedIn, isPlace, lineName, lineOf, quote } from "./shared/wording.js";
 
 type OrderFault = FaultOf<"order">;
 

@@ -19,10 +19,10 @@ const CHUNKS = {
   scan: /^src\/frontends\/c\/search\/(?:shard|call-names)/,
   c: /^src\/(?:frontends|analyzer)\/c\/(?!search\/worker)/,
   typescript: /^src\/(?:frontends\/typescript\/(?!compiler)|analyzer\/(?:typescript|check-text))/,
-  core: /^(?:rules|src\/(?:api|ir|engine|frontends\/typescript|analyzer(?!\/(?:index|analyze|project-input|package-files)\.)))\//,
+  core: /^(?:rules|src\/(?:util|api|ir|engine|frontends\/typescript|analyzer(?!\/(?:index|analyze|project-input|package-files)\.)))\//,
 };
 
-/** The runtime tells its own stack frames from the user's by their folder, and so stays as it is. */
+/** The runtime shows up in users' stack traces, and so keeps its file names. */
 const UNBUNDLED = /^src[\\/](?:runtime|vitest)[\\/]/;
 
 /** Replaces the modules that the compiler has put in `dist`. */

@@ -1,6 +1,6 @@
 /** Finds mappings that live for one `memcpy` or `memset` and nothing else. */
 import type { Call, Expression, Instruction, IrFunction, VariableId } from "../../src/ir/ir.js";
-import { subexpressionsOf } from "../../src/ir/operands.js";
+import { subexpressionsOf, successorsOf } from "../../src/ir/operands.js";
 import { encloses } from "../../src/ir/source.js";
 import { apiOf, effectOf, isDispose } from "./calls.js";
 
@@ -39,10 +39,7 @@ function isReachedWithout(map: Call, unmap: Call, fn: IrFunction): boolean {
     const block = fn.blocks[id];
     if (!block || block.instructions.includes(map)) continue;
     if (block.instructions.includes(unmap)) return true;
-    const end = block.terminator;
-    if (end.kind === "jump") reached.add(end.to);
-    if (end.kind === "branch") reached.add(end.whenTrue).add(end.whenFalse);
-    if (block.handler !== undefined) reached.add(block.handler);
+    for (const next of successorsOf(block)) reached.add(next);
   }
   return false;
 }

@@ -1,11 +1,11 @@
 /** The call that unmaps a mapping, for an edit and in words. */
 import type { MappingKind } from "../../src/api/effects.js";
 import { KMAP_API } from "../../src/api/table.js";
-import type { MappingInfo } from "../../src/engine/report.js";
+import { lastStep, type MappingInfo } from "../../src/engine/report.js";
 import type { Argument, NewCall } from "../../src/ir/rewriter.js";
 import { textOf } from "../../src/ir/source.js";
 import { apiOf, directCall } from "./calls.js";
-import { addressName, lastStep, quote } from "./wording.js";
+import { addressName, quote } from "./wording.js";
 
 export const UNMAP_FUNCTIONS: Readonly<Record<MappingKind, string>> = {
   local: "kunmap_local",

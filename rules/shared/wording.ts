@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import type { MappingInfo, Step, Trail } from "../../src/engine/report.js";
 import type { IrFunction } from "../../src/ir/ir.js";
 import { type Site, textOf } from "../../src/ir/source.js";
+import { positionOf } from "../../src/ir/positions.js";
 
 const LONGEST_QUOTE = 48;
 
@@ -20,7 +21,7 @@ export function quote(code: string | Site): string {
 }
 
 export function lineOf(site: Site): number {
-  return site.file.text.slice(0, site.start).split(/\r\n?|\n/).length;
+  return positionOf(site.file, site.start).line;
 }
 
 /** "line 12", with the name of the file if a reader at `from` would look in another. */
@@ -39,10 +40,6 @@ export function calleeName({ call, site }: Step): string {
   if (!call) return quote(site);
   const written = /^[\w$#.]+(?=\s*\()/.exec(textOf(site))?.[0];
   return /^[<[]/.test(call.callee.name) ? quote(site) : quote(written ?? call.callee.name);
-}
-
-export function lastStep(trail: Trail): Step {
-  return trail.at(-1) ?? trail[0];
 }
 
 /** " in `helper`" if the deed is done in a helper, and nothing otherwise. */

@@ -1,7 +1,7 @@
 /** Checks the text in an editor or linter, at once: what the ESLint plugin uses. */
 import type { Problem, Rule } from "../../rules/rule.js";
 import { typescriptRewriter } from "../frontends/typescript/rewriter/index.js";
-import type { InputError } from "../ir/source.js";
+import { InputError } from "../ir/source.js";
 import { engineOptionsFor, problemsIn, skippedIn } from "./diagnose.js";
 import { internalError } from "./errors.js";
 import { createHost } from "./host.js";
@@ -31,12 +31,12 @@ export function checkText({ path, text, rules, behavesLike, tsconfig }: TextRequ
     if (tsconfig !== undefined && !host.isFile(tsconfig)) throw missingTsconfig(tsconfig);
     const engine = engineOptionsFor(rules);
     const request = { files: [path], named: new Set<string>(), host, engine, behavesLike, tsconfig };
-    const { files, errors } = analyseTypeScript(request);
-    const [analysis] = files;
-    if (!analysis) return { problems: new Map(), skipped: [], errors };
+    const [analysis] = analyseTypeScript(request);
+    if (analysis instanceof InputError) throw analysis;
+    if (!analysis) return { problems: new Map(), skipped: [], errors: [] };
     const rewriter = typescriptRewriter(analysis.source);
     const problems = new Map(rules.map((each) => [each.rule, problemsIn(analysis, each, rewriter)]));
-    return { problems, skipped: skippedIn(analysis), errors };
+    return { problems, skipped: skippedIn(analysis), errors: [] };
   } catch (error) {
     return { problems: new Map(), skipped: [], errors: [internalError(path, error)] };
   }

@@ -5,6 +5,7 @@ import { decode } from "./encoding.js";
 import { errorCode, unreadable } from "./errors.js";
 import { realPath } from "./files.js";
 import { SourceCache } from "./source-cache.js";
+import { memo } from "../util/maps.js";
 
 const MIB = 2 ** 20;
 /** The largest file of Linux has 23 MiB. */
@@ -41,13 +42,11 @@ export const DISK: SourceHost = {
 export function createHost(overlay: ReadonlyMap<string, string> = new Map(), base = DISK): SourceHost {
   const seen = new Map<string, SourceFile | undefined>();
   return {
-    read(path) {
-      if (!seen.has(path)) {
+    read: (path) =>
+      memo(seen, path, () => {
         const text = overlay.get(path);
-        seen.set(path, text === undefined ? base.read(path) : sourceFrom(path, text));
-      }
-      return seen.get(path);
-    },
+        return text === undefined ? base.read(path) : sourceFrom(path, text);
+      }),
     isFile: (path) => overlay.has(path) || base.isFile(path),
     realPath: (path) => base.realPath(path),
   };

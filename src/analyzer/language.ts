@@ -25,8 +25,5 @@ export interface FileAnalysis {
   dependencies(): ReadonlySet<string>;
 }
 
-export interface LanguageResult {
-  /** One for each requested file that can reach the API. */
-  readonly files: readonly FileAnalysis[];
-  readonly errors: readonly InputError[];
-}
+/** An analysis for each requested file that can reach the API. It may be made only when it is asked for. */
+export type LanguageResult = Iterable<FileAnalysis | InputError>;

@@ -1,38 +1,71 @@
 import { Engine } from "../engine/engine.js";
 import { withoutBoundedNesting } from "../engine/results/bounded.js";
+import type { Program } from "../frontends/typescript/program/program.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
 import { InputError } from "../ir/source.js";
 import { internalError } from "./errors.js";
 import type { FileAnalysis, LanguageRequest, LanguageResult } from "./language.js";
+import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
 
 /** Analyses every function of the requested files that can reach the API. */
-export function analyseTypeScript(request: LanguageRequest): LanguageResult {
-  const files: FileAnalysis[] = [];
-  const errors: InputError[] = [];
-  const attempt = <Result>(path: string, work: () => Result): Result | undefined => {
-    try {
-      return work();
-    } catch (error) {
-      errors.push(internalError(path, error));
+/** A batch ends once it has checked this many times the text that it had to import. */
+const CHECKED_PER_IMPORTED = 2;
+
+/**
+ * Files that share their modules and summaries. Starting afresh now and then keeps memory from growing
+ * with the project, and costs only the helpers that are lowered again.
+ */
+class Batch {
+  private readonly program: Program;
+  private readonly engine: Engine;
+  private checkedLength = 0;
+
+  constructor(
+    private readonly frontEnd: TypeScriptFrontEnd,
+    private readonly request: LanguageRequest,
+  ) {
+    this.program = frontEnd.newProgram();
+    this.engine = new Engine(request.engine);
+  }
+
+  get isFull(): boolean {
+    return this.checkedLength > CHECKED_PER_IMPORTED * (this.program.textLength - this.checkedLength);
+  }
+
+  analyse(path: string): FileAnalysis | undefined {
+    const { frontEnd, request } = this;
+    const source = request.host.read(path);
+    if (!source) throw new InputError(path, "no such file");
+    if (!frontEnd.reachesApi(source)) {
+      if (request.named.has(path)) checkSyntax(source);
       return undefined;
     }
-  };
+    const reports = withoutBoundedNesting(
+      this.program.functionsOf(source).map((fn) => this.engine.analyse(fn)),
+    );
+    this.checkedLength += source.text.length;
+    return { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) };
+  }
+}
 
-  const frontEnd = attempt(request.tsconfig ?? request.files[0] ?? "", () => new TypeScriptFrontEnd(request));
-  if (!frontEnd) return { files, errors };
-  const engine = new Engine(request.engine);
-  request.files.forEach((path, index) => {
-    attempt(path, () => {
-      const source = request.host.read(path);
-      if (!source) throw new InputError(path, "no such file");
-      if (frontEnd.reachesApi(source)) {
-        const reports = withoutBoundedNesting(frontEnd.functionsOf(source).map((fn) => engine.analyse(fn)));
-        files.push({ source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) });
-      } else if (request.named.has(path)) {
-        frontEnd.checkSyntax(source);
-      }
-    });
-    request.onProgress?.(index + 1, request.files.length);
-  });
-  return { files, errors };
+function attempt<Result>(path: string, work: () => Result): Result | InputError {
+  try {
+    return work();
+  } catch (error) {
+    return internalError(path, error);
+  }
+}
+
+export function* analyseTypeScript(request: LanguageRequest): LanguageResult {
+  const { files, tsconfig, onProgress } = request;
+  const frontEnd = attempt(tsconfig ?? files[0] ?? "", () => new TypeScriptFrontEnd(request));
+  if (frontEnd instanceof InputError) return yield frontEnd;
+
+  let batch = new Batch(frontEnd, request);
+  for (const [index, path] of files.entries()) {
+    if (batch.isFull) batch = new Batch(frontEnd, request);
+    const result = attempt(path, () => batch.analyse(path));
+    if (result) yield result;
+    onProgress?.(index + 1, files.length);
+  }
 }

@@ -82,3 +82,7 @@ export interface ApiFunction {
   /** In TypeScript, a call that `blocks` gives a promise that the runtime's scheduler knows of. */
   readonly sleeps?: "blocks" | "checks";
 }
+
+export function changesMappings({ kind }: Effect): boolean {
+  return kind === "map" || kind === "unmap" || kind === "remap";
+}

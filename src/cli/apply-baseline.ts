@@ -1,13 +1,13 @@
 /** What `--baseline` and `--update-baseline` do to a run. */
 import { resolve } from "node:path";
 import { plural } from "../../rules/shared/wording.js";
-import type { CheckOutcome } from "../analyzer/check.js";
 import { relativePath } from "../analyzer/files.js";
 import type { Settings } from "../analyzer/settings.js";
 import { UNUSED_SUPPRESSION } from "../analyzer/suppression.js";
 import type { Arguments } from "./arguments.js";
 import { Baseline } from "./baseline.js";
 import { type Io, tell } from "./io.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 
 /** Reads the baseline now, and gives the function that takes its findings out of an outcome. */
 export function openBaseline(

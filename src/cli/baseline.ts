@@ -1,7 +1,6 @@
 /** A record of the findings that a project has accepted for now. */
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { CheckOutcome } from "../analyzer/check.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { compareText, relativePath } from "../analyzer/files.js";
 import type { Diagnostic } from "../analyzer/outcome.js";
@@ -10,6 +9,7 @@ import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";
 import { readJsonFile } from "./json-file.js";
 import { printableJson } from "./printable.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 
 const VERSION = 1;
 const FIELDS = ["file", "function", "rule", "fingerprint"] as const;

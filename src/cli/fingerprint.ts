@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Diagnostic } from "../analyzer/outcome.js";
-import { positionOf } from "../analyzer/positions.js";
+import { positionOf } from "../ir/positions.js";
 
 /**
  * Identifies a finding by its rule, its function and its code from the start of the line. Lines, white

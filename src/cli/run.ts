@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { plural } from "../../rules/shared/wording.js";
-import { type CheckOutcome, type CheckRequest, check } from "../analyzer/check.js";
+import { type CheckRequest, check } from "../analyzer/check.js";
 import { type Targets, discover, targetsFrom } from "../analyzer/discovery.js";
 import { decode } from "../analyzer/encoding.js";
 import { relativePath } from "../analyzer/files.js";
@@ -11,6 +11,7 @@ import type { Settings } from "../analyzer/settings.js";
 import type { Arguments } from "./arguments.js";
 import { type Io, tell } from "./io.js";
 import { Progress } from "./progress.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 
 export interface RunResult {
   /** With `--fix` or `--fix-dry-run`, what is left after the fixes. */

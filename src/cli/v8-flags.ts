@@ -8,6 +8,8 @@ const FLAGS = [
   "--heap-growing-percent=40",
   // The checker has many warm functions and no hot one: optimising each more cheaply gets all done sooner.
   "--max-inlined-bytecode-size-cumulative=200",
+  // What the first files keep would teach V8 to put the data of all later ones straight into the old heap.
+  "--no-allocation-site-pretenuring",
 ];
 
 /** Call it after the imports: Node's own modules load slowly once a flag has changed. */

@@ -20,6 +20,10 @@ export interface Step {
 /** From the function under analysis down to the deed itself. One step if no helper is involved. */
 export type Trail = readonly [Step, ...Step[]];
 
+export function lastStep(trail: Trail): Step {
+  return trail.at(-1) ?? trail[0];
+}
+
 export interface MappingInfo {
   readonly kind: MappingKind;
   /** What the user calls the address: the variable or field that it was first stored in. */

@@ -1,6 +1,6 @@
 /** What the parts of the IR read, set and call. */
 import type { Effect } from "../api/effects.js";
-import type { Call, Expression, Instruction, IrFunction, VariableId } from "./ir.js";
+import type { Block, BlockId, Call, Expression, Instruction, IrFunction, VariableId } from "./ir.js";
 
 export function subexpressionsOf(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
@@ -43,13 +43,25 @@ export function targetOf(instruction: Instruction): VariableId | undefined {
   return instruction.kind === "call" || instruction.kind === "await" ? instruction.result : undefined;
 }
 
-export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
-  const calls: { call: Call; effect: Effect }[] = [];
-  for (const { instructions } of fn.blocks) {
-    for (const call of instructions) {
-      if (call.kind === "call" && call.callee.kind === "api")
-        calls.push({ call, effect: call.callee.effect });
-    }
+export function callsOf({ blocks }: IrFunction): Call[] {
+  const calls: Call[] = [];
+  for (const { instructions } of blocks) {
+    for (const instruction of instructions) if (instruction.kind === "call") calls.push(instruction);
   }
   return calls;
+}
+
+export function apiCallsOf(fn: IrFunction): { call: Call; effect: Effect }[] {
+  const calls: { call: Call; effect: Effect }[] = [];
+  for (const call of callsOf(fn))
+    if (call.callee.kind === "api") calls.push({ call, effect: call.callee.effect });
+  return calls;
+}
+
+/** Where a block may go on, by its end or by a throw. */
+export function successorsOf({ terminator, handler }: Block): BlockId[] {
+  const next = terminator.kind === "branch" ? [terminator.whenTrue, terminator.whenFalse] : [];
+  if (terminator.kind === "jump") next.push(terminator.to);
+  if (handler !== undefined) next.push(handler);
+  return next;
 }

@@ -1,7 +1,7 @@
 import { RuleTester } from "@typescript-eslint/rule-tester";
 import { afterAll, describe, expect, test } from "vitest";
 import { RULES } from "../../rules/index.js";
-import { positionOf } from "../../src/analyzer/positions.js";
+import { positionOf } from "../../src/ir/positions.js";
 import { pretty } from "../../src/cli/reporters/pretty.js";
 import plugin from "../../src/eslint/index.js";
 import { CASES, type Checked } from "./cases/index.js";

@@ -49,11 +49,9 @@ export async function analyseC(request: LanguageRequest): Promise<LanguageResult
 
   const reaching = new Set([...mappingFiles, ...Array.from(outcomes.keys(), ({ unit }) => unit.path)]);
   const units = sources.unitsOf([...reaching].filter((path) => requested.has(path)).sort());
-  return {
-    files: units.map((unit) => analysisOf(unit, outcomes, mappingCalls)),
-    errors: [
-      ...[...sources.errors.values()].filter(({ path }) => requested.has(path)),
-      ...namedUnits.flatMap(imbalanceOf),
-    ],
-  };
+  return [
+    ...units.map((unit) => analysisOf(unit, outcomes, mappingCalls)),
+    ...[...sources.errors.values()].filter(({ path }) => requested.has(path)),
+    ...namedUnits.flatMap(imbalanceOf),
+  ];
 }

@@ -4,9 +4,9 @@ import { withoutBoundedNesting } from "../../engine/results/bounded.js";
 import type { Definition, Unit } from "../../frontends/c/program/unit.js";
 import { patternOf } from "../../frontends/c/program/users.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
-import { lineAt } from "../../frontends/c/syntax/parse-function.js";
 import { namesIn } from "../../frontends/c/syntax/tokens.js";
 import type { IrFunction } from "../../ir/ir.js";
+import { positionOf } from "../../ir/positions.js";
 import { InputError } from "../../ir/source.js";
 import type { FileAnalysis } from "../language.js";
 import type { Outcome } from "./rounds.js";
@@ -67,6 +67,6 @@ export function analysisOf(
 export function imbalanceOf({ outline: { imbalance }, source }: Unit): InputError[] {
   if (!imbalance) return [];
   return [
-    new InputError(source.path, `line ${lineAt(source.text, imbalance.position)}: ${imbalance.problem}`),
+    new InputError(source.path, `line ${positionOf(source, imbalance.position).line}: ${imbalance.problem}`),
   ];
 }

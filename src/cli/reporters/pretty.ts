@@ -1,8 +1,8 @@
 /** Code frames, for people. */
 import type { Note } from "../../../rules/rule.js";
 import { type Diagnostic, startOf } from "../../analyzer/outcome.js";
-import { positionOf, startOfLine, textOfLine } from "../../analyzer/positions.js";
 import { RULE_PREFIX } from "../../analyzer/rule-settings.js";
+import { positionOf, textOfLine, startOfLine } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import { printable } from "../printable.js";
 import { type Excerpt, excerptOf, widthOf } from "./excerpt.js";

@@ -1,5 +1,6 @@
 /** A call whose body is not looked at. It borrows what it is given: it neither keeps nor unmaps it. */
-import { DISPOSE, type Target } from "../../ir/ir.js";
+import { DISPOSE, type Call, type Target } from "../../ir/ir.js";
+import { callsOf } from "../../ir/operands.js";
 import { Reach } from "../paths/reach.js";
 import { State } from "../paths/state.js";
 import { add } from "../values/linear.js";
@@ -63,14 +64,10 @@ function isCallersCallback({ frame, call: { callee, awaitSite } }: Invocation): 
 
 export function unmapsDirectly(target: Target): boolean {
   if (target.kind === "api") return target.effect.kind === "unmap";
-  return (target.body()?.blocks ?? []).some(({ instructions }) =>
-    instructions.some(
-      (instruction) =>
-        instruction.kind === "call" &&
-        (instruction.callee.name === DISPOSE ||
-          (instruction.callee.kind === "api" && unmapsDirectly(instruction.callee))),
-    ),
-  );
+  const body = target.body();
+  const unmaps = ({ callee }: Call): boolean =>
+    callee.name === DISPOSE || (callee.kind === "api" && unmapsDirectly(callee));
+  return body !== undefined && callsOf(body).some(unmaps);
 }
 
 /**

@@ -1,13 +1,7 @@
 /** What can be read off a function's IR before exploring it: block order, loops and live variables. */
 import type { Block, BlockId, Call, Callee, Expression, IrFunction, VariableId } from "../../ir/ir.js";
-import { operandsOf, subexpressionsOf, targetOf } from "../../ir/operands.js";
+import { operandsOf, subexpressionsOf, successorsOf, targetOf } from "../../ir/operands.js";
 import { heededVariables, steppedVariables } from "./roles.js";
-
-function successorsOf({ terminator, handler }: Block): BlockId[] {
-  const thrown = handler === undefined ? [] : [handler];
-  if (terminator.kind === "branch") return [terminator.whenTrue, terminator.whenFalse, ...thrown];
-  return terminator.kind === "jump" ? [terminator.to, ...thrown] : thrown;
-}
 
 /** The variables that a block reads before it sets them, and those that it sets. */
 function usesOf({ instructions, terminator }: Block): { reads: Set<VariableId>; writes: Set<VariableId> } {
@@ -157,12 +151,4 @@ export class FlowGraph {
   private blocks(): Block[] {
     return this.order.flatMap((id) => this.fn.blocks[id] ?? []);
   }
-}
-
-const graphs = new WeakMap<IrFunction, FlowGraph>();
-
-export function flowGraphOf(fn: IrFunction): FlowGraph {
-  let graph = graphs.get(fn);
-  if (!graph) graphs.set(fn, (graph = new FlowGraph(fn)));
-  return graph;
 }

@@ -3,11 +3,11 @@ import { SEMANTICS, type Semantics } from "../../api/semantics.js";
 import type { Call, IrFunction, VariableId } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
 import { LIMITS } from "../limits.js";
-import type { Detail, EngineOptions, Obstacle, Trail } from "../report.js";
+import { lastStep, type Detail, type EngineOptions, type Obstacle, type Trail } from "../report.js";
 import type { Facts } from "../values/facts.js";
 import { identify } from "../values/identity.js";
 import type { Term } from "../values/term.js";
-import { type FlowGraph, flowGraphOf } from "./flow-graph.js";
+import { type FlowGraph } from "./flow-graph.js";
 import type { Pass } from "./pass.js";
 import type { History, Mapping, State } from "./state.js";
 
@@ -66,10 +66,6 @@ export function isBystander({ allowance }: Entry): boolean {
   return allowance < LIMITS.bystanders.allowance;
 }
 
-export function lastStep(trail: Trail): Trail[number] {
-  return trail.at(-1) ?? trail[0];
-}
-
 /** Equal for trails with the same ends. */
 export function trailKey(trail: Trail): string {
   return `${identify(trail[0].site)}-${identify(lastStep(trail).site)}`;
@@ -109,7 +105,7 @@ export function areSameSight(left: Sight, right: Sight): boolean {
 /** What all paths through one exploration of one function share. */
 export class Frame {
   readonly fn: IrFunction;
-  readonly graph: FlowGraph;
+
   readonly semantics: Semantics;
   readonly observations: Observation[] = [];
   /** Loop counters whose variables turned out not to move in step. */
@@ -129,10 +125,11 @@ export class Frame {
 
   constructor(
     readonly entry: Entry,
+    readonly graph: FlowGraph,
     readonly options: EngineOptions,
   ) {
     this.fn = entry.fn;
-    this.graph = flowGraphOf(entry.fn);
+
     this.semantics = SEMANTICS[entry.fn.site.file.language];
   }
 

@@ -1,4 +1,5 @@
 /** Decides which states of one shape are merged. */
+import { groupBy } from "../../util/maps.js";
 import { LIMITS } from "../limits.js";
 import type { Frame } from "./frame.js";
 import { Join } from "./join.js";
@@ -51,14 +52,7 @@ function mergeShape(frame: Frame, all: readonly State[]): readonly State[] {
 }
 
 export function groupByShape(frame: Frame, states: readonly State[]): Map<string, State[]> {
-  const groups = new Map<string, State[]>();
-  for (const state of states) {
-    const shape = shapeOf(frame, state);
-    const group = groups.get(shape);
-    if (group) group.push(state);
-    else groups.set(shape, [state]);
-  }
-  return groups;
+  return groupBy(states, (state) => shapeOf(frame, state));
 }
 
 /** The function has more mapping states than the analysis follows. */

@@ -2,6 +2,7 @@
 import { type Call, DISPOSE } from "../../ir/ir.js";
 import { apiCallsOf } from "../../ir/operands.js";
 import type { Site } from "../../ir/source.js";
+import { append } from "../../util/maps.js";
 import { type Event, type Observation, mappingIn } from "../paths/frame.js";
 import type { Mapping } from "../paths/state.js";
 import type { DeprecatedMapping, Obstacle } from "../report.js";
@@ -18,19 +19,12 @@ function makerOf(mapping: Mapping | undefined): Call | undefined {
   return mapping?.origin.length === 1 ? mapping.origin[0].call : undefined;
 }
 
-function append<Key, Value>(lists: Map<Key, Value[]>, key: Key | undefined, value: Value): void {
-  if (key === undefined) return;
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
-}
-
 export function deprecatedMappingsOf({ entry: { fn }, observations, skipped }: Summary): DeprecatedMapping[] {
   const calls = apiCallsOf(fn);
   if (!calls.some(({ effect }) => effect.kind === "map" && effect.replacement)) return [];
-  const byMaker = new Map<Call, Observation[]>();
+  const byMaker = new Map<Call | undefined, Observation[]>();
   /** For each unmap, the map call that each of its runs served. */
-  const served = new Map<Call, (Call | undefined)[]>();
+  const served = new Map<Call | undefined, (Call | undefined)[]>();
   for (const observation of observations) {
     const { event, trail } = observation;
     for (const mapping of mappingsIn(event)) append(byMaker, makerOf(mapping), observation);
@@ -57,7 +51,7 @@ class Conversion {
   constructor(
     private readonly call: Call,
     private readonly kind: DeprecatedMapping["kind"],
-    private readonly served: ReadonlyMap<Call, readonly (Call | undefined)[]>,
+    private readonly served: ReadonlyMap<Call | undefined, readonly (Call | undefined)[]>,
   ) {}
 
   obstruct(reason: Obstacle, site: Site): void {

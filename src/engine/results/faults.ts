@@ -3,9 +3,9 @@ import type { Effect } from "../../api/effects.js";
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import type { IrFunction } from "../../ir/ir.js";
 import { type Site, encloses } from "../../ir/source.js";
-import { type Observation, isFault, lastStep, mappingIn } from "../paths/frame.js";
+import { type Observation, isFault, mappingIn } from "../paths/frame.js";
 import type { History, Mapping } from "../paths/state.js";
-import type { Decision, Detail, Fault, Step, Trail } from "../report.js";
+import { lastStep, type Decision, type Detail, type Fault, type Step, type Trail } from "../report.js";
 import type { Summaries } from "../summaries/summaries.js";
 import { hasRole } from "../values/term.js";
 

@@ -1,5 +1,6 @@
 /** Whether a function's callers can go wrong through it. */
-import type { Callee, IrFunction } from "../../ir/ir.js";
+import type { IrFunction } from "../../ir/ir.js";
+import { callsOf } from "../../ir/operands.js";
 import { isInMember } from "../paths/reach.js";
 import { type Mapping, type State, RESULT } from "../paths/state.js";
 import type { FunctionReport } from "../report.js";
@@ -19,11 +20,10 @@ function keepsMapping(outcome: State): boolean {
   return outcome.mappings.some((mapping) => isInMember(outcome, mapping));
 }
 
-function callsBack({ blocks, parameters }: IrFunction): boolean {
-  const isParameter = (callee: Callee): boolean =>
-    callee.kind === "value" && callee.value.kind === "variable" && parameters.includes(callee.value.id);
-  return blocks.some(({ instructions }) =>
-    instructions.some((step) => step.kind === "call" && isParameter(step.callee)),
+function callsBack(fn: IrFunction): boolean {
+  return callsOf(fn).some(
+    ({ callee }) =>
+      callee.kind === "value" && callee.value.kind === "variable" && fn.parameters.includes(callee.value.id),
   );
 }
 

@@ -7,7 +7,7 @@ import { execute } from "../effects/execute.js";
 import { leak, leave } from "../effects/exit.js";
 import { blameUnmatched } from "../effects/unidentified.js";
 import { LIMITS } from "../limits.js";
-import { type Entry, Frame } from "../paths/frame.js";
+import { Frame } from "../paths/frame.js";
 import { LoopHead } from "../paths/loop.js";
 import { BudgetExceeded, merge } from "../paths/merge.js";
 import { isPrecise } from "../paths/pass.js";
@@ -15,7 +15,6 @@ import { boundLoopState, dropTangled, lostMappings } from "../paths/piles.js";
 import { renumberMappings } from "../paths/renumber.js";
 import type { State } from "../paths/state.js";
 import { collectGarbage, dropDeadFacts, dropDeadVariables } from "../paths/tidy.js";
-import type { EngineOptions } from "../report.js";
 import { NULL } from "../values/make.js";
 import { type Term, mentions } from "../values/term.js";
 import { type Budget, stepsFor } from "./budget.js";
@@ -24,7 +23,6 @@ import type { Guards } from "./guards.js";
 import { type Resumable, type Summary, skippedSummary } from "./summary.js";
 
 export class Exploration {
-  private readonly frame: Frame;
   private readonly caller: Caller;
   /** The states that wait at each position of the block order. */
   private readonly waiting: (State[] | undefined)[] = [];
@@ -36,13 +34,11 @@ export class Exploration {
   private steps = 0;
 
   constructor(
-    entry: Entry,
-    options: EngineOptions,
+    private readonly frame: Frame,
     private readonly budget: Budget,
     guards: Guards,
   ) {
-    this.frame = new Frame(entry, options);
-    this.caller = new Caller(this.frame, budget, guards);
+    this.caller = new Caller(frame, budget, guards);
   }
 
   *run(): Resumable<Summary> {

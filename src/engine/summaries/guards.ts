@@ -2,8 +2,10 @@
  * A guard is a member that a function tests or unmaps where it calls the API itself, such as the flag
  * beside an address. Its value is worth a summary of its own; that of other members seldom is.
  */
-import type { Block, Call, Expression, IrFunction } from "../../ir/ir.js";
-import { subexpressionsOf } from "../../ir/operands.js";
+import { changesMappings } from "../../api/effects.js";
+import type { Call, Expression, IrFunction } from "../../ir/ir.js";
+import { callsOf, subexpressionsOf } from "../../ir/operands.js";
+import { memo } from "../../util/maps.js";
 import { variablesIn } from "../paths/roles.js";
 
 function membersIn(expression: Expression): string[] {
@@ -11,12 +13,8 @@ function membersIn(expression: Expression): string[] {
   return key?.kind === "text" ? [key.value] : subexpressionsOf(expression).flatMap(membersIn);
 }
 
-function callsIn({ instructions }: Block): Call[] {
-  return instructions.filter((instruction) => instruction.kind === "call");
-}
-
 function ownGuards(fn: IrFunction, calls: readonly Call[]): string[] {
-  const direct = calls.filter(({ callee }) => callee.kind === "api" && callee.effect.kind.endsWith("map"));
+  const direct = calls.filter(({ callee }) => callee.kind === "api" && changesMappings(callee.effect));
   if (direct.length === 0) return [];
   const conditions = fn.blocks.flatMap(({ terminator }) =>
     terminator.kind === "branch" ? terminator.condition : [],
@@ -45,27 +43,24 @@ export class Guards {
 
   /** Those of `fn` and of the functions that it reaches the API through. */
   of(fn: IrFunction): ReadonlySet<string> {
-    let guards = this.known.get(fn);
-    if (guards) return guards;
-    const reached = new Set([fn]);
-    for (const caller of reached) {
-      for (const callee of this.survey(caller).callees)
-        if (reached.size < MOST_FUNCTIONS) reached.add(callee);
-    }
-    guards = new Set([...reached].flatMap((one) => this.survey(one).guards));
-    this.known.set(fn, guards);
-    return guards;
+    return memo(this.known, fn, () => {
+      const reached = new Set([fn]);
+      for (const caller of reached) {
+        for (const callee of this.survey(caller).callees)
+          if (reached.size < MOST_FUNCTIONS) reached.add(callee);
+      }
+      return new Set([...reached].flatMap((one) => this.survey(one).guards));
+    });
   }
 
   private survey(fn: IrFunction): Survey {
-    let survey = this.surveys.get(fn);
-    if (survey) return survey;
-    const calls = fn.blocks.flatMap(callsIn);
-    const callees = calls.flatMap(({ callee }) => {
-      const target = callee.kind === "method" ? callee.declared : callee;
-      return (target?.kind === "function" && target.mayReachApi() && target.body()) || [];
+    return memo(this.surveys, fn, () => {
+      const calls = callsOf(fn);
+      const callees = calls.flatMap(({ callee }) => {
+        const target = callee.kind === "method" ? callee.declared : callee;
+        return (target?.kind === "function" && target.mayReachApi() && target.body()) || [];
+      });
+      return { guards: ownGuards(fn, calls), callees };
     });
-    this.surveys.set(fn, (survey = { guards: ownGuards(fn, calls), callees }));
-    return survey;
   }
 }

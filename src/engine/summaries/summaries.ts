@@ -1,5 +1,7 @@
 import type { IrFunction } from "../../ir/ir.js";
-import { type Entry, type Observation, areSameSight, isBystander, isFault } from "../paths/frame.js";
+import { memo } from "../../util/maps.js";
+import { FlowGraph } from "../paths/flow-graph.js";
+import { type Entry, Frame, type Observation, areSameSight, isBystander, isFault } from "../paths/frame.js";
 import { CHEAP, PRECISE, SAMPLING } from "../paths/pass.js";
 import type { EngineOptions } from "../report.js";
 import { Budget } from "./budget.js";
@@ -30,15 +32,14 @@ function withWitnesses(summary: Summary, sampled: readonly Observation[]): Summa
 export class Summaries {
   private readonly known = new Map<string, Summary>();
   private readonly standalones = new Map<IrFunction, Summary>();
+  private readonly graphs = new Map<IrFunction, FlowGraph>();
   private readonly guards = new Guards();
 
   constructor(private readonly options: EngineOptions) {}
 
   /** What a function does by itself. A fault counts only if it survives a closer look. */
   standalone(fn: IrFunction): Summary {
-    let summary = this.standalones.get(fn);
-    if (!summary) this.standalones.set(fn, (summary = this.confirmed(fn)));
-    return summary;
+    return memo(this.standalones, fn, () => this.confirmed(fn));
   }
 
   private confirmed(fn: IrFunction): Summary {
@@ -57,9 +58,12 @@ export class Summaries {
   }
 
   private of(root: Entry): Summary {
-    let summary = this.known.get(root.key);
-    if (!summary) this.known.set(root.key, (summary = this.explore(root)));
-    return summary;
+    return memo(this.known, root.key, () => this.explore(root));
+  }
+
+  private frameFor(entry: Entry): Frame {
+    const graph = memo(this.graphs, entry.fn, () => new FlowGraph(entry.fn));
+    return new Frame(entry, graph, this.options);
   }
 
   private explore(root: Entry): Summary {
@@ -76,7 +80,7 @@ export class Summaries {
       // Recursion is followed just deep enough to see it run out of slots.
       if (known || openKeys.has(entry.key) || depthOf(entry) > this.options.maxNesting + 1) return known;
       budget.meet(entry.fn);
-      open.push({ entry, work: new Exploration(entry, this.options, budget, this.guards).run() });
+      open.push({ entry, work: new Exploration(this.frameFor(entry), budget, this.guards).run() });
       openKeys.add(entry.key);
       depths.set(entry.fn, depthOf(entry) + 1);
       return undefined;

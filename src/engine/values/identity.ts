@@ -1,9 +1,9 @@
+import { memo } from "../../util/maps.js";
+
 let lastId = 0;
 const ids = new WeakMap<object, number>();
 
 /** A number that stands for an object in a key. */
 export function identify(thing: object): number {
-  let id = ids.get(thing);
-  if (id === undefined) ids.set(thing, (id = ++lastId));
-  return id;
+  return memo(ids, thing, () => ++lastId);
 }

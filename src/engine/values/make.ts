@@ -1,5 +1,6 @@
 /** Gives the one term for a structure, as it stands. `operators.ts` and `linear.ts` simplify first. */
 import type { MethodTable, Target } from "../../ir/ir.js";
+import { memo } from "../../util/maps.js";
 import { identify } from "./identity.js";
 import { newAccess, newApplication, newLeaf, newSum, newerOf } from "./layouts.js";
 import { TermTable, mix } from "./table.js";
@@ -60,12 +61,11 @@ function numbered(
   traits: Traits,
 ): Term {
   const { series } = TermTable.current;
-  let chains = series.get(owner);
-  if (!chains) series.set(owner, (chains = []));
+  const chains = memo(series, owner, () => []);
   for (let term = chains[position]; term; term = term.next) {
     if (term.kind === kind && areAlike(term.traits, traits)) return term;
   }
-  const made = newLeaf(kind, "input", position, traits) as Term;
+  const made = newLeaf(kind, kind === "symbol" ? "input" : "", position, traits) as Term;
   made.next = chains[position];
   return (chains[position] = made);
 }

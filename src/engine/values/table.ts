@@ -41,5 +41,5 @@ export class TermTable {
 
 /** It stays a small integer. */
 export function mix(hash: number, value: number): number {
-  return ((Math.imul(hash, 0x9e3779b1) + value) >> 0) & 0x3fffffff;
+  return (Math.imul(hash, 0x9e3779b1) + value) & 0x3fffffff;
 }

@@ -35,8 +35,6 @@ type Compiler = Pick<typeof TS, (typeof TOOLS)[number] | Extract<keyof typeof TS
 export let ts: Compiler;
 export let Kind: typeof TS.SyntaxKind;
 
-const trees = new WeakMap<SourceFile, TS.SourceFile>();
-
 function load(): void {
   // The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load.
   const requireFromTsMorph = createRequire(createRequire(import.meta.url).resolve("ts-morph"));
@@ -61,16 +59,12 @@ function linkParents(tree: TS.SourceFile): void {
 
 /** The syntax tree of a file, with parent links and without JSDoc. */
 export function parse(file: SourceFile): TS.SourceFile {
-  let tree = trees.get(file);
-  if (!tree) {
-    if (!ts) load();
-    const options = {
-      languageVersion: ts.ScriptTarget.Latest,
-      jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-    };
-    tree = ts.createSourceFile(file.path, file.text, options);
-    linkParents(tree);
-    trees.set(file, tree);
-  }
+  if (!ts) load();
+  const options = {
+    languageVersion: ts.ScriptTarget.Latest,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+  };
+  const tree = ts.createSourceFile(file.path, file.text, options);
+  linkParents(tree);
   return tree;
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { analyseTypeScript } from "../../../src/analyzer/typescript.js";
+import { InputError } from "../../../src/ir/source.js";
 import { apiCallsOf, lower, memoryHost, type Project, RUNTIME } from "./support.js";
 
 const IMPORT = `import { kmap_local_page, kunmap_local } from "${RUNTIME}";\n`;
@@ -10,7 +11,7 @@ const times = (count: number, piece: (index: number) => string) =>
   Array.from({ length: count }, (_, i) => piece(i));
 
 function analyse(project: Project, named: string[] = [], files = Object.keys(project.files)) {
-  const result = analyseTypeScript({
+  const [...results] = analyseTypeScript({
     files,
     named: new Set(named),
     host: memoryHost(project),
@@ -19,8 +20,10 @@ function analyse(project: Project, named: string[] = [], files = Object.keys(pro
     tsconfig: project.tsconfig,
   });
   return {
-    analysed: result.files.map(({ source }) => source.path),
-    errors: result.errors.map(({ path, message }) => `${path}: ${message}`),
+    analysed: results.flatMap((each) => (each instanceof InputError ? [] : each.source.path)),
+    errors: results
+      .filter((each) => each instanceof InputError)
+      .map(({ path, message }) => `${path}: ${message}`),
   };
 }
 

@@ -24,7 +24,7 @@ test("tells what reaches the runtime without loading the compiler", () => {
   expect(isCompilerLoaded()).toBe(false);
 
   const { frontEnd, source } = open({ files });
-  frontEnd.checkSyntax(source);
+  frontEnd.newProgram().functionsOf(source);
   expect(isCompilerLoaded()).toBe(true);
 });
 
@@ -60,7 +60,7 @@ test("sees a changed helper from an unchanged file, and reads nothing else", () 
   const host = memoryHost({ files }, reads);
   const calls = () => {
     const { frontEnd, source } = open({ files }, host);
-    return apiCallsOf(frontEnd.functionsOf(source)[0]!);
+    return apiCallsOf(frontEnd.newProgram().functionsOf(source)[0]!);
   };
   expect(calls()).toEqual(["kmap"]);
   files["/p/w.ts"] = helper("kmap_atomic");

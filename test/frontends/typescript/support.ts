@@ -43,7 +43,7 @@ export function lower(project: Project | string): IrFunction[] {
   const { frontEnd, source } = open(
     typeof project === "string" ? { files: { "/p/main.ts": project } } : project,
   );
-  return frontEnd.functionsOf(source);
+  return frontEnd.newProgram().functionsOf(source);
 }
 
 export function callsOf(fn: IrFunction) {

@@ -1,6 +1,7 @@
 import { FunctionBuilder, variable } from "../../../ir/builder.js";
 import type { BlockId, Expression, Target, VariableId } from "../../../ir/ir.js";
 import type { Site, SourceFile } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import {
   child,
   descendants,
@@ -78,9 +79,7 @@ export class Context {
   }
 
   label(name: string): BlockId {
-    const block = this.labels.get(name) ?? this.builder.newBlock();
-    this.labels.set(name, block);
-    return block;
+    return memo(this.labels, name, () => this.builder.newBlock());
   }
 
   placeLabel(name: string): void {

@@ -2,6 +2,7 @@
 import { API_CONSTANTS } from "../../../api/constants.js";
 import type { FunctionRef, IrFunction, Target } from "../../../ir/ir.js";
 import type { SourceFile } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import type { Surroundings } from "../lower/context.js";
 import { type CType, declaredType, typeFromText } from "../lower/types.js";
 import type { MacroSource } from "../syntax/expand.js";
@@ -30,11 +31,6 @@ function markedNoReturn(text: string): string[] {
   return Array.from(text.matchAll(NO_RETURN), ([, before, after]) => before ?? after ?? "");
 }
 
-function remembered<Value>(cache: Map<string, Value>, key: string, find: () => Value): Value {
-  if (!cache.has(key)) cache.set(key, find());
-  return cache.get(key) as Value;
-}
-
 export class FileScope implements Surroundings, MacroSource {
   readonly file: SourceFile;
   /** The file and its own headers, which give it its macros and types. */
@@ -61,7 +57,7 @@ export class FileScope implements Surroundings, MacroSource {
     const standIn = this.program.vocabulary.standIns.get(name);
     const known =
       primitive(name) ?? (standIn && this.resolve(name)?.outline.kind !== "function" ? standIn : undefined);
-    return known ?? remembered(this.references, name, () => this.referTo(name));
+    return known ?? memo(this.references, name, () => this.referTo(name));
   }
 
   macro(name: string): Macro | undefined {
@@ -74,8 +70,7 @@ export class FileScope implements Surroundings, MacroSource {
       ? linker.resolve(name, this.unit)
       : linker.resolveReaching(name, this.unit);
     return (
-      this.use(far)?.macro ??
-      remembered(this.enumerators, name, () => this.first((unit) => unit.enumerator(name)))
+      this.use(far)?.macro ?? memo(this.enumerators, name, () => this.first((unit) => unit.enumerator(name)))
     );
   }
 
@@ -104,11 +99,11 @@ export class FileScope implements Surroundings, MacroSource {
   }
 
   globalType(name: string): CType | undefined {
-    return remembered(this.types, name, () => this.first((unit) => unit.globalType(name)));
+    return memo(this.types, name, () => this.first((unit) => unit.globalType(name)));
   }
 
   memberType(record: string, member: string): CType | undefined {
-    return remembered(this.types, `${record}.${member}`, () =>
+    return memo(this.types, `${record}.${member}`, () =>
       declaredType(this.first((unit) => unit.membersOf(record)) ?? "", member),
     );
   }
@@ -122,7 +117,7 @@ export class FileScope implements Surroundings, MacroSource {
   }
 
   private nearDefinitions(name: string): readonly Definition[] {
-    return remembered(
+    return memo(
       this.definitions,
       name,
       () => this.near.find((unit) => unit.definitionsOf(name).length > 0)?.definitionsOf(name) ?? [],

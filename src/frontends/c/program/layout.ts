@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import type { SourceFile, SourceHost } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 
 const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
 /** How many folders up a build's `-I` flags are taken to reach. */
@@ -28,12 +29,10 @@ export class Layout {
   /** The `include` folder of the nearest enclosing kernel tree. */
   sharedFolderOf(path: string): string | undefined {
     const folder = dirname(path);
-    if (!this.roots.has(folder)) {
-      const isRoot = existsSync(join(folder, "include", "linux"));
-      const above = isRoot || folder === path ? undefined : this.sharedFolderOf(folder);
-      this.roots.set(folder, isRoot ? join(folder, "include") : above);
-    }
-    return this.roots.get(folder);
+    return memo(this.roots, folder, () => {
+      if (existsSync(join(folder, "include", "linux"))) return join(folder, "include");
+      return folder === path ? undefined : this.sharedFolderOf(folder);
+    });
   }
 
   /** Whether `header` is one of those that every file in the tree of `user` may include. */
@@ -54,19 +53,16 @@ export class Layout {
   }
 
   includesOf(path: string): Includes {
-    let found = this.includes.get(path);
-    if (!found) this.includes.set(path, (found = this.findIncludes(path)));
-    return found;
+    return memo(this.includes, path, () => this.findIncludes(path));
   }
 
   /** The local files that `path` includes, directly or through one another. */
   reachOf(path: string): ReadonlySet<string> {
-    const known = this.reaches.get(path);
-    if (known) return known;
-    const reach = new Set(this.includesOf(path).local);
-    for (const file of reach) for (const next of this.includesOf(file).local) reach.add(next);
-    this.reaches.set(path, reach);
-    return reach;
+    return memo(this.reaches, path, () => {
+      const reach = new Set(this.includesOf(path).local);
+      for (const file of reach) for (const next of this.includesOf(file).local) reach.add(next);
+      return reach;
+    });
   }
 
   /** The local headers that `path` names, and those of its own folder that they name in turn. */
@@ -78,9 +74,7 @@ export class Layout {
   }
 
   isFile(path: string): boolean {
-    let exists = this.existing.get(path);
-    if (exists === undefined) this.existing.set(path, (exists = this.host.isFile(path)));
-    return exists;
+    return memo(this.existing, path, () => this.host.isFile(path));
   }
 
   /** The first two folders on the way from the root of the tree. */

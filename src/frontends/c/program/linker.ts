@@ -3,6 +3,7 @@ import { dirname, sep } from "node:path";
 import type { CallIndex } from "../search/call-index.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
+import { append, memo } from "../../../util/maps.js";
 
 /** A name that more files declare than this is a common private one: only near files are opened for it. */
 const MOST_FAR_CANDIDATES = 8;
@@ -32,8 +33,7 @@ export class Linker {
 
   markReaching(definition: Definition): void {
     this.reaching.add(definition);
-    const { name, unit } = definition;
-    this.reachingFiles.set(name, [...(this.reachingFiles.get(name) ?? []), unit.path]);
+    append(this.reachingFiles, definition.name, definition.unit.path);
   }
 
   isReaching(definition: Definition): boolean {
@@ -47,11 +47,8 @@ export class Linker {
   }
 
   resolve(name: string, user: Unit): Definition | undefined {
-    const known = this.visible.get(user) ?? new Map<string, Candidates>();
-    this.visible.set(user, known);
-    let candidates = known.get(name);
-    if (!candidates) known.set(name, (candidates = this.findVisible(name, user)));
-    return this.choose(candidates);
+    const known = memo(this.visible, user, () => new Map<string, Candidates>());
+    return this.choose(memo(known, name, () => this.findVisible(name, user)));
   }
 
   /**

@@ -1,5 +1,7 @@
 /** Lowers functions on demand, and keeps each body until something that it rests on changes. */
 import type { IrFunction } from "../../../ir/ir.js";
+import { callsOf } from "../../../ir/operands.js";
+import { memo } from "../../../util/maps.js";
 import { lowerFunction } from "../lower/function.js";
 import { expandMacros } from "../syntax/expand.js";
 import { UnsupportedCode } from "../syntax/node.js";
@@ -73,9 +75,8 @@ export class Program implements ProgramParts {
 
   private lowerAfresh({ unit, outline }: Definition): IrFunction {
     if (outline.kind !== "function") throw new UnsupportedCode("it is a macro");
-    const scope = this.scopes.get(unit) ?? new FileScope(unit, this);
-    this.scopes.set(unit, scope);
-    const readings = parseFunction(this.parser, unit.source.text, outline).map((reading) => ({
+    const scope = memo(this.scopes, unit, () => new FileScope(unit, this));
+    const readings = parseFunction(this.parser, unit.source, outline).map((reading) => ({
       ...reading,
       body: expandMacros(reading.body, this.parser, scope),
     }));
@@ -83,10 +84,8 @@ export class Program implements ProgramParts {
   }
 
   private noteCalls(caller: Definition, body: IrFunction): void {
-    for (const instruction of body.blocks.flatMap(({ instructions }) => instructions)) {
-      if (instruction.kind !== "call" || instruction.callee.kind !== "function") continue;
-      const { name } = instruction.callee;
-      this.loweredCallers.set(name, (this.loweredCallers.get(name) ?? new Set<Definition>()).add(caller));
+    for (const { callee } of callsOf(body)) {
+      if (callee.kind === "function") memo(this.loweredCallers, callee.name, () => new Set()).add(caller);
     }
   }
 }

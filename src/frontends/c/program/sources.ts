@@ -1,4 +1,5 @@
 import { InputError, type SourceFile, type SourceHost } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import { Layout } from "./layout.js";
 import { Unit } from "./unit.js";
 
@@ -26,11 +27,10 @@ export class Sources {
   }
 
   unit(path: string): Unit | undefined {
-    if (!this.units.has(path)) {
+    return memo(this.units, path, () => {
       const source = this.read(path);
-      this.units.set(path, source && new Unit(source));
-    }
-    return this.units.get(path);
+      return source && new Unit(source);
+    });
   }
 
   unitsOf(paths: Iterable<string>): Unit[] {

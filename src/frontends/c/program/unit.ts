@@ -1,5 +1,6 @@
 /** One source file, and what it defines. Nothing here needs the parser. */
 import type { Site, SourceFile } from "../../../ir/source.js";
+import { groupBy } from "../../../util/maps.js";
 import { type CType, declaredType } from "../lower/types.js";
 import { enumeratorsIn, Macro } from "../syntax/macro.js";
 import {
@@ -60,7 +61,7 @@ export class Unit {
   readonly outline: Outline;
   /** The other files whose definitions it has used. */
   readonly dependencies = new Set<Unit>();
-  private readonly byName = new Map<string, Definition[]>();
+  private readonly byName: ReadonlyMap<string, readonly Definition[]>;
   private enumerators: ReadonlyMap<string, string> | undefined;
   private cleanDeclarations: readonly string[] | undefined;
   private caseLabels: ReadonlySet<string> | undefined;
@@ -70,11 +71,7 @@ export class Unit {
   constructor(readonly source: SourceFile) {
     this.outline = outline(source.text);
     this.definitions = this.outline.definitions.map((found) => new Definition(this, found));
-    for (const definition of this.definitions) {
-      const others = this.byName.get(definition.name);
-      if (others) others.push(definition);
-      else this.byName.set(definition.name, [definition]);
-    }
+    this.byName = groupBy(this.definitions, ({ name }) => name);
   }
 
   get path(): string {

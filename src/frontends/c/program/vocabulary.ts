@@ -1,11 +1,10 @@
 /** The names that have a meaning before any file is read. */
-import type { ApiFunction } from "../../../api/effects.js";
+import { changesMappings, type ApiFunction } from "../../../api/effects.js";
 import { API_INTERNALS, KERNEL_PRIMITIVES, KERNEL_WRAPPERS } from "../../../api/kernel.js";
 import { KMAP_API } from "../../../api/table.js";
 
 function mapsOrUnmaps(known: ApiFunction | undefined): boolean {
-  const kind = known?.effect.kind;
-  return kind === "map" || kind === "unmap" || kind === "remap";
+  return known !== undefined && changesMappings(known.effect);
 }
 
 function namesWhere(

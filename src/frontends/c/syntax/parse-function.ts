@@ -1,3 +1,5 @@
+import type { SourceFile } from "../../../ir/source.js";
+import { positionOf } from "../../../ir/positions.js";
 import { configurationsOf } from "./conditionals.js";
 import { child, MAX_SYNTAX_DEPTH, type Node, tooDeep, UnsupportedCode } from "./node.js";
 import { normalise } from "./normalise.js";
@@ -14,10 +16,6 @@ export interface Reading {
 
 /** Stands for the return type and the name, where annotations are too many to list. */
 const PLAIN_HEAD = "int f";
-
-export function lineAt(text: string, position: number): number {
-  return text.slice(0, position).split("\n").length;
-}
 
 /** Refuses before the parser has spent time on it. */
 function checkBracketDepth(tokens: readonly Token[]): void {
@@ -52,7 +50,8 @@ function joinPairedParameters(list: string): string {
     .replace(/(?<=^\()[^,)]*,?/, (name) => " ".repeat(name.length));
 }
 
-export function parseFunction(parser: CParser, text: string, outline: FunctionOutline): Reading[] {
+export function parseFunction(parser: CParser, file: SourceFile, outline: FunctionOutline): Reading[] {
+  const { text } = file;
   const { head, headOffset, bodyStart, end } = outline;
   const start = headOffset + head.parametersStart;
   const list = text.slice(start, headOffset + head.parametersEnd);
@@ -62,7 +61,8 @@ export function parseFunction(parser: CParser, text: string, outline: FunctionOu
     return parseReadings(parser, written, start - PLAIN_HEAD.length);
   } catch (error) {
     if (!(error instanceof SyntaxFault)) throw error;
-    throw new UnsupportedCode(`it does not parse near line ${lineAt(text, Math.max(start, error.position))}`);
+    const { line } = positionOf(file, Math.max(start, error.position));
+    throw new UnsupportedCode(`it does not parse near line ${line}`);
   }
 }
 

@@ -1,4 +1,5 @@
 /** The kernel's everyday macros, cut down to what they mean for the analysis. They override the tree's. */
+import { memo } from "../../../util/maps.js";
 import { Macro } from "./macro.js";
 
 const DEFINITIONS: readonly (readonly [names: string, definition: string])[] = [
@@ -66,7 +67,5 @@ const made = new Map<string, Macro>();
 export function preludeMacro(name: string): Macro | undefined {
   const size = name.startsWith("SZ_") && /^SZ_(\d+)([KM]?)$/.exec(name);
   const definition = size ? ` ${Number(size[1]) * 1024 ** " KM".indexOf(size[2] || " ")}` : PRELUDE.get(name);
-  if (definition === undefined) return undefined;
-  if (!made.has(definition)) made.set(definition, new Macro(definition));
-  return made.get(definition);
+  return definition === undefined ? undefined : memo(made, definition, () => new Macro(definition));
 }

@@ -1,8 +1,8 @@
 import { FunctionBuilder, UNKNOWN, variable } from "../../../ir/builder.js";
 import type { BlockId, Call, Expression, VariableId } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import type { TS } from "../compiler.js";
-import { memo } from "../memo.js";
 import type { Module } from "../program/module.js";
 import type { Binding, Unit } from "../syntax/bindings.js";
 import type { Frame } from "./exits.js";

@@ -1,6 +1,6 @@
 /** Follows imports by text alone, to tell which files are worth parsing. */
 import type { SourceFile, SourceHost } from "../../../ir/source.js";
-import { memo } from "../memo.js";
+import { memo } from "../../../util/maps.js";
 import { readIfPossible } from "./files.js";
 
 import { type Resolver, RUNTIME } from "./resolver.js";

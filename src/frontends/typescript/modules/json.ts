@@ -1,5 +1,5 @@
 import type { SourceFile } from "../../../ir/source.js";
-import { memo } from "../memo.js";
+import { memo } from "../../../util/maps.js";
 
 export type JsonObject = Readonly<Record<string, unknown>>;
 

@@ -1,6 +1,6 @@
 import type { MethodTable } from "../../../ir/ir.js";
+import { memo } from "../../../util/maps.js";
 import { Kind, ts, type TS } from "../compiler.js";
-import { memo } from "../memo.js";
 import {
   baseOf,
   constructorOf,

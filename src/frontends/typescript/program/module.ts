@@ -1,7 +1,7 @@
 import type { IrFunction } from "../../../ir/ir.js";
 import type { Site, SourceFile } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import { ts, type TS } from "../compiler.js";
-import { memo } from "../memo.js";
 import type { Binding } from "../syntax/bindings.js";
 import type { FileSyntax } from "../syntax/file-syntax.js";
 import { constructorOf, displayName } from "../syntax/nodes.js";

@@ -3,7 +3,7 @@ import { HOST_FUNCTIONS } from "../../../api/javascript.js";
 import { KMAP_API } from "../../../api/table.js";
 import type { FunctionRef, IrFunction } from "../../../ir/ir.js";
 import { InputError, type SourceFile } from "../../../ir/source.js";
-import { memo } from "../memo.js";
+import { memo } from "../../../util/maps.js";
 import type { ImportGraph } from "../modules/import-graph.js";
 import type { Unit } from "../syntax/bindings.js";
 import { syntaxOf } from "../syntax/file-syntax.js";
@@ -12,12 +12,14 @@ import { Module } from "./module.js";
 /** How many definitions in a row are followed. Past that a name is unknown, and the stack is safe. */
 const MAX_INDIRECTION = 150;
 
-/** The modules that one request has needed. What links them is never kept, so it is never stale. */
+/** The modules that some files of one request have needed. What links them is never kept, so it is never stale. */
 export class Program {
   readonly behavesLike = new Map<string, ApiFunction>();
   private readonly modules = new Map<string, Module | InputError>();
   private readonly unseenFunctions = new Map<string, FunctionRef>();
   private indirection = 0;
+  /** That of all its modules together. */
+  textLength = 0;
 
   constructor(
     readonly graph: ImportGraph,
@@ -32,9 +34,19 @@ export class Program {
 
   moduleOf(source: SourceFile): Module | InputError {
     return memo(this.modules, source.path, () => {
+      this.textLength += source.text.length;
       const syntax = syntaxOf(source);
       return syntax instanceof InputError ? syntax : new Module(this, source, syntax);
     });
+  }
+
+  /** Every function of a file, top-level code first. Throws an `InputError` if the file does not parse. */
+  functionsOf(source: SourceFile): IrFunction[] {
+    const module = this.moduleOf(source);
+    if (module instanceof InputError) throw module;
+    const { error, units } = module.syntax;
+    if (error) throw error;
+    return [...units.keys()].flatMap((node) => module.functionOf(node).body() ?? []);
   }
 
   /** A function of which only the name is known. */

@@ -1,7 +1,7 @@
 import type { Rewriter } from "../../../ir/rewriter.js";
 import { createRewriter } from "../../../ir/rewriting/rewrite.js";
-import type { SourceFile } from "../../../ir/source.js";
-import { parse } from "../compiler.js";
+import { InputError, type SourceFile } from "../../../ir/source.js";
+import { syntaxOf } from "../syntax/file-syntax.js";
 import { TypeScriptSyntax } from "./syntax.js";
 import { depthOf } from "./tree.js";
 
@@ -9,7 +9,9 @@ import { depthOf } from "./tree.js";
 const MAX_DEPTH = 1000;
 
 export function typescriptRewriter(file: SourceFile): Rewriter {
-  return createRewriter(file, () =>
-    depthOf(parse(file)) > MAX_DEPTH ? undefined : new TypeScriptSyntax(file),
-  );
+  return createRewriter(file, () => {
+    const syntax = syntaxOf(file);
+    if (syntax instanceof InputError || depthOf(syntax.tree) > MAX_DEPTH) return undefined;
+    return new TypeScriptSyntax(file, syntax.tree);
+  });
 }

@@ -34,8 +34,11 @@ export class TypeScriptSyntax implements Syntax {
   private readonly imports: Imports;
   private readonly layout: Layout;
 
-  constructor(private readonly file: SourceFile) {
-    this.tree = new Tree(file);
+  constructor(
+    private readonly file: SourceFile,
+    root: TS.SourceFile,
+  ) {
+    this.tree = new Tree(root);
     this.imports = new Imports(this.tree);
     this.layout = new Layout(file.text);
   }

@@ -1,6 +1,5 @@
 import type { Span } from "../../../ir/rewriting/syntax.js";
-import type { SourceFile } from "../../../ir/source.js";
-import { type TS, parse, ts } from "../compiler.js";
+import { type TS, ts } from "../compiler.js";
 
 /** A semicolon that shields the next line, in code written without any. */
 const LEADING_SEMICOLON = /(?<=[\r\n][ \t]*);[ \t]*[[(`<+-]/y;
@@ -36,13 +35,10 @@ export function depthOf(root: TS.Node): number {
 
 /** One file's syntax tree, searchable by position and by name. */
 export class Tree {
-  readonly root: TS.SourceFile;
   private checker: TS.TypeChecker | undefined;
   private identifiers: Map<string, TS.Identifier[]> | undefined;
 
-  constructor(file: SourceFile) {
-    this.root = parse(file);
-  }
+  constructor(readonly root: TS.SourceFile) {}
 
   get isTypeScript(): boolean {
     return /\.[cm]?tsx?$/.test(this.root.fileName);

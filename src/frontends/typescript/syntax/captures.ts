@@ -5,7 +5,7 @@
  * be hoisted or recursive, and call its siblings, without being stored anywhere.
  */
 import { ts, type TS } from "../compiler.js";
-import { memo } from "../memo.js";
+import { append } from "../../../util/maps.js";
 import { type Binding, lookUp, type Reference, type Unit } from "./bindings.js";
 import { isFunctionExpression, isWritten, unwrap } from "./nodes.js";
 
@@ -55,7 +55,7 @@ export function resolveReferences(
     }
     const bound = boundFunction(binding);
     const closure = bound && units.get(bound);
-    if (closure) memo(creations, closure, () => []).push({ unit: scope.unit, position: node.pos });
+    if (closure) append(creations, closure, { unit: scope.unit, position: node.pos });
     else if (isFromInside) needs.push([scope.unit, binding]);
   }
   spreadCaptures(needs, creations);

@@ -1,9 +1,10 @@
+import { positionOf } from "../../../ir/positions.js";
 import { InputError, type SourceFile } from "../../../ir/source.js";
 import { parse, ts, type TS } from "../compiler.js";
-import { memo } from "../memo.js";
 import type { Scopes } from "./bindings.js";
 import { type Exports, listExports } from "./exports.js";
 import { analyseScopes, MAX_NESTING, NestingError } from "./scopes.js";
+import { TreeCache } from "./tree-cache.js";
 
 /** All that can be known of a file from its own text. */
 export interface FileSyntax extends Scopes {
@@ -15,22 +16,31 @@ export interface FileSyntax extends Scopes {
 
 const TOO_DEEP = `the code is nested more deeply than the limit of ${MAX_NESTING} levels`;
 
-const known = new WeakMap<SourceFile, FileSyntax | InputError>();
+const trees = new TreeCache(readSyntax);
 
 /** Gives an error for a file that is nested too deeply to have a tree at all. */
 export function syntaxOf(file: SourceFile): FileSyntax | InputError {
-  return memo(known, file, () => {
-    try {
-      const tree = parse(file);
-      return { ...analyseScopes(tree), tree, exports: listExports(tree), error: syntaxError(file, tree) };
-    } catch (error) {
-      if (error instanceof NestingError) return errorAt(file, error.node.getStart(), TOO_DEEP);
-      if (!(error instanceof RangeError)) throw error;
-      // The parser ran out of stack. It forgets the state of one file only on finishing another.
-      parse({ ...file, text: "" });
-      return new InputError(file.path, TOO_DEEP);
-    }
-  });
+  return trees.get(file);
+}
+
+/** Throws an `InputError` if the file does not parse. */
+export function checkSyntax(file: SourceFile): void {
+  const syntax = syntaxOf(file);
+  const error = syntax instanceof InputError ? syntax : syntax.error;
+  if (error) throw error;
+}
+
+function readSyntax(file: SourceFile): FileSyntax | InputError {
+  try {
+    const tree = parse(file);
+    return { ...analyseScopes(tree), tree, exports: listExports(tree), error: syntaxError(file, tree) };
+  } catch (error) {
+    if (error instanceof NestingError) return errorAt(file, error.node.getStart(), TOO_DEEP);
+    if (!(error instanceof RangeError)) throw error;
+    // The parser ran out of stack. It forgets the state of one file only on finishing another.
+    parse({ ...file, text: "" });
+    return new InputError(file.path, TOO_DEEP);
+  }
 }
 
 function syntaxError(file: SourceFile, tree: TS.SourceFile): InputError | undefined {
@@ -45,6 +55,6 @@ function syntaxError(file: SourceFile, tree: TS.SourceFile): InputError | undefi
 }
 
 function errorAt(file: SourceFile, position: number, cause: string): InputError {
-  const { line, character } = parse(file).getLineAndCharacterOfPosition(position);
-  return new InputError(file.path, `${line + 1}:${character + 1}: ${cause}`);
+  const { line, column } = positionOf(file, position);
+  return new InputError(file.path, `${line}:${column}: ${cause}`);
 }

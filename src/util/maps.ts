@@ -1,3 +1,5 @@
+/** What `Map` lacks. */
+
 interface Cache<Key, Value> {
   has(key: Key): boolean;
   get(key: Key): Value | undefined;
@@ -11,4 +13,16 @@ export function memo<Key, Value>(cache: Cache<Key, Value>, key: Key, compute: ()
   const value = compute();
   cache.set(key, value);
   return value;
+}
+
+export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
+}
+
+export function groupBy<Key, Item>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) append(groups, keyOf(item), item);
+  return groups;
 }

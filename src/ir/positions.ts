@@ -1,5 +1,6 @@
 /** Turns offsets into lines and columns. */
-import type { SourceFile } from "../ir/source.js";
+import { memo } from "../util/maps.js";
+import type { SourceFile } from "./source.js";
 
 /** Both start at 1. A column counts UTF-16 code units, as ESLint, SARIF and editors do. */
 export interface Position {
@@ -12,14 +13,10 @@ const LINE_BREAKS = { typescript: /\r\n|[\r\n\u2028\u2029]/g, c: /\r\n|[\r\n]/g 
 const lineStartsByFile = new WeakMap<SourceFile, readonly number[]>();
 
 function lineStarts(file: SourceFile): readonly number[] {
-  const known = lineStartsByFile.get(file);
-  if (known) return known;
-  const starts = [0];
-  for (const found of file.text.matchAll(LINE_BREAKS[file.language])) {
-    starts.push(found.index + found[0].length);
-  }
-  lineStartsByFile.set(file, starts);
-  return starts;
+  return memo(lineStartsByFile, file, () => {
+    const breaks = file.text.matchAll(LINE_BREAKS[file.language]);
+    return [0, ...Array.from(breaks, (found) => found.index + found[0].length)];
+  });
 }
 
 export function positionOf(file: SourceFile, offset: number): Position {

@@ -1,0 +1,33 @@
+import { expect, test } from "vitest";
+import { TreeCache } from "../../../src/frontends/typescript/syntax/tree-cache.js";
+
+const fileNamed = (path: string) => ({ path, text: "", language: "typescript" as const });
+
+function setUp() {
+  const parsed: string[] = [];
+  const cache = new TreeCache(({ path }) => ({ count: parsed.push(path) }));
+  const passBy = (count: number, each = () => {}) => {
+    for (let at = 0; at < count; at++) {
+      cache.get(fileNamed("other"));
+      each();
+    }
+  };
+  return { cache, passBy, parsesOf: (path: string) => parsed.filter((each) => each === path).length };
+}
+
+test("a helper that every file imports is parsed once", () => {
+  const { cache, passBy, parsesOf } = setUp();
+  const helper = fileNamed("helper");
+  passBy(50, () => cache.get(helper));
+  expect(parsesOf("helper")).toBe(1);
+});
+
+test("a helper that is needed now and then is dropped once, and then kept", () => {
+  const { cache, passBy, parsesOf } = setUp();
+  const helper = fileNamed("helper");
+  for (let round = 0; round < 5; round++) {
+    cache.get(helper);
+    passBy(20);
+  }
+  expect(parsesOf("helper")).toBe(2);
+});
