@@ -59,7 +59,10 @@ function attempt<Result>(path: string, work: () => Result): Result | InputError 
 export function* analyseTypeScript(request: LanguageRequest): LanguageResult {
   const { files, tsconfig, onProgress } = request;
   const frontEnd = attempt(tsconfig ?? files[0] ?? "", () => new TypeScriptFrontEnd(request));
-  if (frontEnd instanceof InputError) return yield frontEnd;
+  if (frontEnd instanceof InputError) {
+    yield frontEnd;
+    return;
+  }
 
   let batch = new Batch(frontEnd, request);
   for (const [index, path] of files.entries()) {

@@ -1,25 +1,9 @@
 /** What can be read off a function's IR before exploring it: block order, loops and live variables. */
-import type { Block, BlockId, Call, Callee, Expression, IrFunction, VariableId } from "../../ir/ir.js";
-import { operandsOf, subexpressionsOf, successorsOf, targetOf } from "../../ir/operands.js";
+import type { Block, BlockId, Call, Callee, IrFunction, VariableId } from "../../ir/ir.js";
+import { successorsOf } from "../../ir/operands.js";
+import { memo } from "../../util/maps.js";
+import { Liveness } from "./liveness.js";
 import { heededVariables, steppedVariables } from "./roles.js";
-
-/** The variables that a block reads before it sets them, and those that it sets. */
-function usesOf({ instructions, terminator }: Block): { reads: Set<VariableId>; writes: Set<VariableId> } {
-  const reads = new Set<VariableId>();
-  const writes = new Set<VariableId>();
-  const read = (expression: Expression | undefined): void => {
-    if (expression?.kind !== "variable") return expression && subexpressionsOf(expression).forEach(read);
-    if (!writes.has(expression.id)) reads.add(expression.id);
-  };
-  for (const instruction of instructions) {
-    operandsOf(instruction).forEach(read);
-    const target = targetOf(instruction);
-    if (target !== undefined) writes.add(target);
-  }
-  if (terminator.kind === "branch") read(terminator.condition);
-  if (terminator.kind === "return") read(terminator.value);
-  return { reads, writes };
-}
 
 /** Without recursion: a long function is a deep graph. Later successors first puts a body before its exit. */
 function reversePostorder(successors: readonly BlockId[][]): BlockId[] {
@@ -46,9 +30,8 @@ export class FlowGraph {
   private readonly enclosingLoops = new Map<Call, ReadonlySet<BlockId> | undefined>();
   private readonly positions: number[] = [];
   private readonly predecessors: BlockId[][];
-  private readonly uses: ReturnType<typeof usesOf>[];
-  private readonly readers = new Map<VariableId, BlockId[]>();
-  private readonly liveBlocks = new Map<VariableId, ReadonlySet<BlockId>>();
+  private readonly liveness: Liveness;
+  private readonly loopCallees = new Map<BlockId, readonly Callee[]>();
   private stepped: ReadonlySet<VariableId> | undefined;
   private heeded: ReadonlySet<VariableId> | undefined;
 
@@ -57,19 +40,14 @@ export class FlowGraph {
     this.order = reversePostorder(successors);
     this.order.forEach((id, position) => (this.positions[id] = position));
     this.predecessors = fn.blocks.map(() => []);
-    this.uses = fn.blocks.map(usesOf);
 
     for (const id of this.order) {
       for (const next of successors[id] ?? []) {
         this.predecessors[next]?.push(id);
         if (this.positionOf(next) <= this.positionOf(id)) this.loopHeads.add(next);
       }
-      for (const variable of this.uses[id]?.reads ?? []) {
-        const readers = this.readers.get(variable);
-        if (readers) readers.push(id);
-        else this.readers.set(variable, [id]);
-      }
     }
+    this.liveness = new Liveness(fn.blocks, this.order, this.predecessors);
   }
 
   positionOf(block: BlockId): number {
@@ -78,12 +56,11 @@ export class FlowGraph {
 
   /** The blocks of the innermost loop that `call` is in. */
   loopAround(call: Call): ReadonlySet<BlockId> | undefined {
-    if (!this.enclosingLoops.has(call)) {
+    return memo(this.enclosingLoops, call, () => {
       const block = this.fn.blocks.findIndex(({ instructions }) => instructions.includes(call));
       const loops = Array.from(this.loopHeads, (head) => this.loopAt(head)).filter((loop) => loop.has(block));
-      this.enclosingLoops.set(call, loops.sort((a, b) => a.size - b.size)[0]);
-    }
-    return this.enclosingLoops.get(call);
+      return loops.sort((a, b) => a.size - b.size)[0];
+    });
   }
 
   unmapsInLoop(head: BlockId): boolean {
@@ -97,9 +74,13 @@ export class FlowGraph {
     });
   }
 
-  private calleesInLoop(head: BlockId): Callee[] {
-    const instructions = [...this.loopAt(head)].flatMap((block) => this.fn.blocks[block]?.instructions ?? []);
-    return instructions.flatMap((instruction) => (instruction.kind === "call" ? instruction.callee : []));
+  private calleesInLoop(head: BlockId): readonly Callee[] {
+    return memo(this.loopCallees, head, () => {
+      const instructions = [...this.loopAt(head)].flatMap(
+        (block) => this.fn.blocks[block]?.instructions ?? [],
+      );
+      return instructions.flatMap((instruction) => (instruction.kind === "call" ? instruction.callee : []));
+    });
   }
 
   private loopAt(head: BlockId): Set<BlockId> {
@@ -119,23 +100,7 @@ export class FlowGraph {
 
   /** Whether the value that `variable` has on entering `block` may be read. */
   isLive(variable: VariableId, block: BlockId): boolean {
-    const readers = this.readers.get(variable);
-    if (!readers) return false;
-    let blocks = this.liveBlocks.get(variable);
-    if (!blocks) this.liveBlocks.set(variable, (blocks = this.blocksLeadingTo(readers, variable)));
-    return blocks.has(block);
-  }
-
-  private blocksLeadingTo(readers: readonly BlockId[], variable: VariableId): Set<BlockId> {
-    const live = new Set(readers);
-    for (const block of live) {
-      for (const previous of this.predecessors[block] ?? []) {
-        // A throw may come before the write.
-        const isThrow = this.fn.blocks[previous]?.handler === block;
-        if (isThrow || !this.uses[previous]?.writes.has(variable)) live.add(previous);
-      }
-    }
-    return live;
+    return this.liveness.isLive(variable, block);
   }
 
   /** Whether arithmetic changes `variable`, as it does a counter or a cursor but not a flag. */

@@ -69,8 +69,12 @@ export class Outliner {
       return isOff ? add(base, number(PAGE_SIZE)) : base;
     }
     if (operandsIf(term, "promise")) return operation("promise", this.outlineEach(term.operands));
+    return this.outlineDerived(term) ?? this.outlinePointer(term);
+  }
+
+  private outlineDerived(term: Term): Term | undefined {
     const bases = possibleBases(term).filter((possible) => this.state.mappingAt(possible));
-    return bases.length > 0 ? operation("derived", bases) : this.outlinePointer(term);
+    return bases.length > 0 ? operation("derived", bases) : undefined;
   }
 
   private outlineEach(terms: readonly Term[]): Term[] {
@@ -95,7 +99,7 @@ export function shapeOf(frame: Frame, state: State): string {
   });
   let shape = `${state.preemption.length} `;
   state.mappings.forEach((mapping) => (shape += describeMapping(mapping)));
-  slots.sort().forEach((slot) => (shape += slot));
+  (slots.length > 1 ? slots.sort() : slots).forEach((slot) => (shape += slot));
   state.untracked.forEach((call) => (shape += `${identify(call)} `));
   return shape;
 }

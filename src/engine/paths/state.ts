@@ -134,6 +134,7 @@ export class State {
 
   bind(id: VariableId, value: Term): void {
     const position = this.variables.findIndex((binding) => binding.id === id);
+    if (position >= 0 && this.variables[position]?.value === value) return;
     this.variables = replacing(this.variables, position, { id, value });
   }
 
@@ -150,6 +151,7 @@ export class State {
 
   put(place: CellTerm, value: Term): void {
     const position = this.cells.findIndex((written) => written.place === place);
+    if (position >= 0 && this.cells[position]?.value === value) return;
     this.cells = replacing(this.cells, position, { place, value });
   }
 
@@ -198,7 +200,8 @@ export class State {
   /** The mapping that `address` certainly points into. */
   mappingAt(address: Term): Mapping | undefined {
     const base = baseOf(address);
-    return base && this.mappings.find((mapping) => mapping.base === base);
+    if (base) for (const mapping of this.mappings) if (mapping.base === base) return mapping;
+    return undefined;
   }
 
   add(mapping: Mapping): void {
@@ -224,11 +227,11 @@ export class State {
 
   /** Whether any variable, cell or mapping still refers to a symbol, object or mapping. */
   holds(leaf: Term): boolean {
-    return (
-      this.variables.some(({ value }) => mentions(value, leaf)) ||
-      this.cells.some(({ place, value }) => mentions(value, leaf) || mentions(place, leaf)) ||
-      this.mappings.some(({ base, page }) => base === leaf || mentions(page, leaf))
-    );
+    for (const { value } of this.variables) if (mentions(value, leaf)) return true;
+    for (const { place, value } of this.cells)
+      if (mentions(value, leaf) || mentions(place, leaf)) return true;
+    for (const { base, page } of this.mappings) if (base === leaf || mentions(page, leaf)) return true;
+    return false;
   }
 
   /**

@@ -69,7 +69,9 @@ export class Exploration {
   private goTo(block: BlockId, state: State): void {
     const position = this.frame.graph.positionOf(block);
     dropDeadVariables(this.frame, state, block);
-    (this.waiting[position] ??= []).push(state);
+    const others = this.waiting[position];
+    if (others) others.push(state);
+    else this.waiting[position] = [state];
     this.position = Math.min(this.position, position);
   }
 

@@ -2,7 +2,7 @@
 import { PAGE_SIZE } from "../../api/effects.js";
 import { baseOf, linearOf, normalise } from "./linear.js";
 import { replacing } from "./lists.js";
-import { LENGTH, number } from "./make.js";
+import { LENGTH, number, ZERO } from "./make.js";
 import {
   type Range,
   ANY,
@@ -18,7 +18,7 @@ import {
   shrink,
   stretch,
 } from "./range.js";
-import { type Operator, type Term, mentions } from "./term.js";
+import { type OperationTerm, type Term, mentions } from "./term.js";
 
 export interface Fact {
   readonly term: Term;
@@ -32,7 +32,10 @@ export const NO_FACTS: Facts = [];
 
 const BOOLEAN = between(0, 1);
 const NATURAL = between(0, Infinity);
+const ONLY_ONE = exactly(1);
 const MAX_ERRNO = 4095;
+const ERROR_POINTER = between(-MAX_ERRNO, -1);
+const FOLIO_SIZE = between(PAGE_SIZE, Infinity);
 
 export function factAbout(facts: Facts, term: Term): Fact | undefined {
   for (let at = 0; at < facts.length; at++) if (facts[at]?.term === term) return facts[at];
@@ -45,7 +48,7 @@ export function isShared(fact: Fact, position: number, others: Facts): boolean {
 }
 
 export function rangeOf(term: Term, facts: Facts): Range {
-  if (term.kind === "number") return exactly(term.value);
+  if (term.kind === "number") return term === ZERO ? ONLY_ZERO : exactly(term.value);
   const own = rangeByStructure(term, facts);
   if (facts.length === 0) return own;
   const normal = term.kind === "sum" ? normalise(term) : undefined;
@@ -74,7 +77,7 @@ function rangeByStructure(term: Term, facts: Facts): Range {
     case "sum":
       return baseOf(term) ? POSITIVE : rangeOfSum(term, facts);
     case "operation":
-      return rangeOfOperation(term.head, term.operands, facts);
+      return rangeOfOperation(term, facts);
     default:
       return ANY;
   }
@@ -111,41 +114,29 @@ function comparisonWithName(difference: Term): { value: Term; name: Term } | und
   return name && value && { value: value.atom, name: name.atom };
 }
 
-function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: Facts): Range {
-  const operand = (position: number): Range => {
-    const term = operands[position];
-    return term ? rangeOf(term, facts) : ANY;
-  };
+function rangeOfOperation({ head: operator, operands }: OperationTerm, facts: Facts): Range {
   switch (operator) {
     case "is-zero":
     case "at-most-zero": {
-      const value = operand(0);
+      const value = rangeOf(operands[0] ?? ZERO, facts);
       const wanted = whenTrue(operator);
-      if (isWithin(value, wanted)) return exactly(1);
+      if (isWithin(value, wanted)) return ONLY_ONE;
       return intersect(value, wanted) ? BOOLEAN : ONLY_ZERO;
     }
-    case "&": {
-      const limits = [operand(0), operand(1)].filter((range) => range.min >= 0);
-      return limits.length > 0 ? between(0, Math.min(...limits.map((range) => range.max))) : ANY;
-    }
+    case "&":
     case "|":
-      return includes(operand(0), 0) && includes(operand(1), 0) ? ANY : NOT_ZERO;
+    case "/":
+    case "%":
+    case "min":
+    case "max":
+      return rangeOfPair(operator, rangeOf(operands[0] ?? ZERO, facts), rangeOf(operands[1] ?? ZERO, facts));
     // Shifts are done on unsigned values.
     case ">>":
       return NATURAL;
-    case "/":
-      return operand(0).min >= 0 && operand(1).min > 0 ? NATURAL : ANY;
-    case "%":
-      return operand(1).min > 0 ? between(0, operand(1).max - 1) : ANY;
-    case "min":
-    case "max": {
-      const [a, b] = [operand(0), operand(1)];
-      return between(Math[operator](a.min, b.min), Math[operator](a.max, b.max));
-    }
     case "error":
-      return between(-MAX_ERRNO, -1);
+      return ERROR_POINTER;
     case "folio-size":
-      return between(PAGE_SIZE, Infinity);
+      return FOLIO_SIZE;
     case "folio-pages":
     case "set-flag":
     case "same-page":
@@ -153,6 +144,23 @@ function rangeOfOperation(operator: Operator, operands: readonly Term[], facts: 
       return POSITIVE;
     default:
       return ANY;
+  }
+}
+
+function rangeOfPair(operator: "&" | "|" | "/" | "%" | "min" | "max", a: Range, b: Range): Range {
+  switch (operator) {
+    case "&":
+      if (a.min < 0 && b.min < 0) return ANY;
+      return between(0, Math.min(a.min < 0 ? Infinity : a.max, b.min < 0 ? Infinity : b.max));
+    case "|":
+      return includes(a, 0) && includes(b, 0) ? ANY : NOT_ZERO;
+    case "/":
+      return a.min >= 0 && b.min > 0 ? NATURAL : ANY;
+    case "%":
+      return b.min > 0 ? between(0, b.max - 1) : ANY;
+    case "min":
+    case "max":
+      return between(Math[operator](a.min, b.min), Math[operator](a.max, b.max));
   }
 }
 
@@ -172,11 +180,17 @@ export function assume(facts: Facts, term: Term, range: Range): Facts | undefine
     const operand = term.operands[0] ?? term;
     return assume(facts, operand, narrowed.min === 1 ? whenTrue(term.head) : whenFalse);
   }
-  const { form, scale, constant } = normalise(term);
-  if (form !== term) return assume(facts, form, shrink(narrowed, scale, constant));
+  const normal = term.kind === "sum" ? normalise(term) : undefined;
+  if (normal && normal.form !== term)
+    return assume(facts, normal.form, shrink(narrowed, normal.scale, normal.constant));
+  return withFact(facts, { term, range: narrowed });
+}
 
-  const position = facts.findIndex((fact) => fact.term === term);
-  const extended = replacing(facts, position, { term, range: narrowed });
+function withFact(facts: Facts, fact: Fact): Facts | undefined {
+  const { term } = fact;
+
+  const position = facts.findIndex((known) => known.term === term);
+  const extended = replacing(facts, position, fact);
   return contradicts(extended, term) ? undefined : extended;
 }
 

@@ -1,7 +1,7 @@
 /** Sums of terms in a normal form, so that `a + 1 - a` is 1, and addresses as a mapping plus an offset. */
 import { ZERO, number, sum, unknown } from "./make.js";
 import { compare } from "./order.js";
-import { type NormalForm, type Part, type Term, CONTAINS, contains } from "./term.js";
+import { type NormalForm, type Part, type SumTerm, type Term, CONTAINS, contains } from "./term.js";
 
 export interface Linear {
   readonly constant: number;
@@ -36,16 +36,25 @@ export function add(left: Term, right: Term, factor = 1): Term {
   const constant = a.constant + factor * b.constant;
   if (b.parts.length === 0) return sumOf(constant, a.parts);
 
-  const parts: Part[] = [];
+  return sumOf(constant, addParts(a.parts, b.parts, factor));
+}
+
+function addParts(left: readonly Part[], right: readonly Part[], scale: number): readonly Part[] {
+  if (left.length === 0 && scale === 1) return right;
+  // An array that starts empty takes room for 17 at its first push.
+  const parts = new Array<Part>(left.length + right.length);
+  let count = 0;
   let taken = 0;
-  for (const { atom, factor: own } of b.parts) {
-    let next = a.parts[taken];
-    for (; next && compare(next.atom, atom) < 0; next = a.parts[++taken]) parts.push(next);
-    const before = next?.atom === atom ? (a.parts[taken++]?.factor ?? 0) : 0;
-    if (before + factor * own !== 0) parts.push({ atom, factor: before + factor * own });
+  for (const part of right) {
+    const { atom } = part;
+    let next = left[taken];
+    for (; next && compare(next.atom, atom) < 0; next = left[++taken]) parts[count++] = next;
+    const factor = scale * part.factor + (next?.atom === atom ? (left[taken++]?.factor ?? 0) : 0);
+    if (factor !== 0) parts[count++] = factor === part.factor ? part : { atom, factor };
   }
-  for (let rest = a.parts[taken]; rest; rest = a.parts[++taken]) parts.push(rest);
-  return sumOf(constant, parts);
+  for (let rest = left[taken]; rest; rest = left[++taken]) parts[count++] = rest;
+  parts.length = count;
+  return parts;
 }
 
 export function subtract(left: Term, right: Term): Term {
@@ -66,14 +75,16 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : greatestCommonDivisor(b, a % b);
 }
 
-export function normalise(term: Term): NormalForm {
-  if (term.kind !== "sum") return { form: term, scale: 1, constant: 0 };
-  if (term.normal) return term.normal;
+export function normalise(term: SumTerm): NormalForm {
+  return (term.normal ??= normalFormOf(term));
+}
+
+function normalFormOf(term: SumTerm): NormalForm {
   const divisor = term.parts.reduce((soFar, part) => greatestCommonDivisor(soFar, part.factor), 0);
   const scale = divisor * Math.sign(term.parts[0]?.factor ?? 1);
-  const parts = term.parts.map(({ atom, factor }) => ({ atom, factor: factor / scale }));
-  const form = scale === 1 && term.constant === 0 ? term : sumOf(0, parts);
-  return (term.normal = { form, scale, constant: term.constant });
+  const parts =
+    scale === 1 ? term.parts : term.parts.map(({ atom, factor }) => ({ atom, factor: factor / scale }));
+  return { form: sumOf(0, parts), scale, constant: term.constant };
 }
 
 /** The mapping that `term` is an address in. */

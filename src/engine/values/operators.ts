@@ -34,7 +34,7 @@ export function equals(left: Term, right: Term): Term {
   }
   if (isOtherMemory(left, right) || isOtherMemory(right, left)) return ZERO;
   const excess = subtract(left, right);
-  return not(normalise(excess).scale < 0 ? subtract(right, left) : excess);
+  return not(excess.kind === "sum" && normalise(excess).scale < 0 ? subtract(right, left) : excess);
 }
 
 function atMostZero(term: Term): Term {

@@ -30,12 +30,21 @@ export function includes(range: Range, value: number): boolean {
 }
 
 export function isWithin(inner: Range, outer: Range): boolean {
-  return outer.min <= inner.min && inner.max <= outer.max && !outer.except.some((n) => includes(inner, n));
+  return outer.min <= inner.min && inner.max <= outer.max && (outer.except === NONE || includesNone(inner, outer.except));
+}
+
+function includesNone(range: Range, values: readonly number[]): boolean {
+return !values.some((value) => includes(range, value));
 }
 
 /** Undefined if nothing is in both. */
 export function intersect(a: Range, b: Range): Range | undefined {
-  if (a === ANY) return b.min <= b.max ? b : undefined;
+  if (isWithin(b, a)) return b.min <= b.max ? b : undefined;
+  if (isWithin(a, b)) return a.min <= a.max ? a : undefined;
+  return overlap(a, b);
+}
+
+function overlap(a: Range, b: Range): Range | undefined {
   let min = Math.max(a.min, b.min);
   let max = Math.min(a.max, b.max);
   if (a.except.length + b.except.length === 0) return min <= max ? between(min, max) : undefined;
@@ -56,6 +65,7 @@ function spanning(min: number, max: number, a: Range, b: Range): Range {
 }
 
 export function hull(a: Range, b: Range): Range {
+  if (isWithin(b, a)) return a;
   return spanning(Math.min(a.min, b.min), Math.max(a.max, b.max), a, b);
 }
 
@@ -77,7 +87,8 @@ export function signOf(range: Range): Range {
 /** The range of `scale * x + shift`. */
 export function stretch(range: Range, scale: number, shift: number): Range {
   if (scale === 1 && shift === 0) return range;
-  const [a, b] = [range.min * scale + shift, range.max * scale + shift];
+  const a = range.min * scale + shift;
+  const b = range.max * scale + shift;
   return { min: Math.min(a, b), max: Math.max(a, b), except: range.except.map((n) => n * scale + shift) };
 }
 

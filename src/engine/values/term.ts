@@ -89,6 +89,8 @@ export interface Application<Kind, Head> extends Node<Kind> {
   readonly head: Head;
 }
 
+export type OperationTerm = Application<"operation", Operator>;
+
 export type Operator =
   | ("*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>" | "~" | "min" | "max")
   | ("is-zero" | "at-most-zero" | "error" | "container")
@@ -116,7 +118,7 @@ export type Term =
   /** The address of the cell with the same base and index. */
   | Access<"reference">
   | SumTerm
-  | Application<"operation", Operator>
+  | OperationTerm
   /** Its operands are what it has captured. */
   | Application<"closure", Target>;
 
@@ -127,7 +129,8 @@ export const NO_TERMS: readonly Term[] = [];
 export function mentions(term: Term, part: Term): boolean {
   if (term === part) return true;
   if (term.size <= part.size || (term.fingerprint & part.fingerprint) !== part.fingerprint) return false;
-  return term.operands.some((operand) => mentions(operand, part));
+  for (const operand of term.operands) if (mentions(operand, part)) return true;
+  return false;
 }
 
 /** Whether `term` contains any of the things that `bits` of `CONTAINS` stand for. */
@@ -143,7 +146,9 @@ export function operandsIf(term: Term, operator: Operator): readonly Term[] | un
 /** Tests the symbols in `term` other than inputs. */
 export function someLocalSymbol(term: Term, test: (found: Term) => boolean): boolean {
   if (isFromCaller(term)) return false;
-  return term.kind === "symbol" ? test(term) : term.operands.some((child) => someLocalSymbol(child, test));
+  if (term.kind === "symbol") return test(term);
+  for (const operand of term.operands) if (someLocalSymbol(operand, test)) return true;
+  return false;
 }
 
 /** It follows from what the caller gave, and from nothing that happened since. */

@@ -76,9 +76,7 @@ export class Program {
     key: Key,
     step: () => Result | undefined,
   ): Result | undefined {
-    return memo(cache, key, () => {
-      cache.set(key, undefined);
-      return this.follow(step);
-    });
+    if (!cache.has(key)) cache.set(key, undefined).set(key, this.follow(step));
+    return cache.get(key);
   }
 }
