@@ -1,5 +1,5 @@
 import { Engine } from "../engine/engine.js";
-import { withoutBoundedNesting } from "../engine/results/bounded.js";
+import { reconcile } from "../engine/results/file.js";
 import type { Program } from "../frontends/typescript/program/program.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
 import { InputError } from "../ir/source.js";
@@ -40,9 +40,7 @@ class Batch {
       if (request.named.has(path)) checkSyntax(source);
       return undefined;
     }
-    const reports = withoutBoundedNesting(
-      this.program.functionsOf(source).map((fn) => this.engine.analyse(fn)),
-    );
+    const reports = reconcile(this.program.functionsOf(source).map((fn) => this.engine.analyse(fn)));
     this.checkedLength += source.text.length;
     return { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) };
   }

@@ -1,6 +1,6 @@
 import type { IrFunction } from "../ir/ir.js";
 import { apiCallsOf } from "../ir/operands.js";
-import type { EngineOptions, Fault, FunctionReport } from "./report.js";
+import type { EngineOptions, FunctionReport } from "./report.js";
 import { deprecatedMappingsOf } from "./results/deprecated.js";
 import { faultsOf } from "./results/faults.js";
 import { affectsCaller } from "./summaries/affects.js";
@@ -11,8 +11,6 @@ import { TermTable } from "./values/table.js";
 export class Engine {
   private readonly terms = new TermTable();
   private readonly summaries: Summaries;
-  /** Several callers may show up one mistake in a helper. The first to do so reports it. */
-  private readonly reporters = new Map<string, IrFunction>();
 
   constructor(options: EngineOptions) {
     this.summaries = new Summaries(options);
@@ -26,18 +24,12 @@ export class Engine {
     const summary = this.summaries.standalone(fn);
     return {
       fn,
-      faults: faultsOf(this.summaries, fn, summary.observations).filter((fault) => this.claim(fn, fault)),
+      faults: faultsOf(this.summaries, fn, summary.observations),
       deprecated: deprecatedMappingsOf(summary),
       mappings: apiCallsOf(fn).filter(({ effect }) => effect.kind === "map").length,
       affectsCaller: affectsCaller(summary),
       overflows: summary.overflows,
       skipped: summary.skipped,
     };
-  }
-
-  private claim(fn: IrFunction, { kind, trail: [{ site }] }: Fault): boolean {
-    const key = `${kind} ${site.start} ${site.end} ${site.file.path}`;
-    if (!this.reporters.has(key)) this.reporters.set(key, fn);
-    return this.reporters.get(key) === fn;
   }
 }

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { NO_FACTS, assumeTruth, rangeOf } from "../../src/engine/values/facts.js";
-import { input, number } from "../../src/engine/values/make.js";
+import { cell, input, number, unknown } from "../../src/engine/values/make.js";
 import { binary } from "../../src/engine/values/operators.js";
 import { includes } from "../../src/engine/values/range.js";
 import type { Term } from "../../src/engine/values/term.js";
@@ -69,4 +69,18 @@ test("a condition that is tested again, in any spelling, is decided", () => {
   expect(assumeTruth(facts, binary("==", y, x), true)).toBeUndefined();
   expect(assumeTruth(facts, binary("<=", binary("+", x, number(1)), y), false)).toBeUndefined();
   expect(assumeTruth(facts, binary("<", binary("+", x, number(1)), y), false)).toBeDefined();
+});
+
+test("a sum is one object, in whatever order it is added up", () => {
+  const property = fc.property(fc.array(formula, { minLength: 2, maxLength: 5 }), (formulas) => {
+    const terms = [unknown(), ...formulas.map((each) => each([0, 0, 0]).term), cell(unknown(), input(0))];
+    const total = (all: Term[]) => all.reduce((sum, term) => binary("+", sum, term));
+    expect(total(terms.toReversed()) === total(terms)).toBe(true);
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test("two unknowns, and what is made of them, stay apart", () => {
+  const [x, y] = [unknown(), unknown()];
+  expect(new Set([x, y, cell(x, y), cell(y, x), binary("-", x, y), binary("-", y, x)]).size).toBe(6);
 });

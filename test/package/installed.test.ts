@@ -10,7 +10,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { places } from "../support/command.js";
 import { install, pack } from "../support/install.js";
 import * as sample from "../support/samples.js";
-import { type Files, temporaryFolder, writeFiles } from "../support/workspace.js";
+import { type Files, ROOT, temporaryFolder, writeFiles } from "../support/workspace.js";
 
 const scratch = temporaryFolder();
 const project = join(scratch, "eslint");
@@ -154,6 +154,24 @@ describe("cost", () => {
   ])("that the compiler is loaded is %s for %j", (isLoaded, args) => {
     const { stderr } = node(["--require", "./modules.cjs", ...args], { "modules.cjs": onExit });
     expect(stderr.includes("ts-morph")).toBe(isLoaded);
+  });
+
+  test("a compiler of the same release that is already loaded is used instead", () => {
+    const preload = ["--require", join(ROOT, "node_modules/typescript"), "--require", "./modules.cjs"];
+    const { stdout, stderr } = node([...preload, ESLINT, "src/copy.js"], { "modules.cjs": onExit });
+    expect(stdout).toContain("kmap/unmap-order");
+    expect(stderr).not.toContain("ts-morph");
+  });
+
+  test("a compiler of another release is left alone", () => {
+    const other = "other/typescript/lib/typescript.js";
+    const { stdout, stderr } = node(["--require", "./other.cjs", ESLINT, "src/copy.js"], {
+      "other/package.json": "{}",
+      [other]: `exports.versionMajorMinor = "5.9";`,
+      "other.cjs": `require("./${other}");\n${onExit}`,
+    });
+    expect(stdout).toContain("kmap/unmap-order");
+    expect(stderr).toContain("ts-morph");
   });
 
   test("2,000 edits in one process leave the heap flat", () => {

@@ -1,11 +1,10 @@
 /** Sorts what the rounds have found by file, and adds what could not be analysed. */
-import type { Fault, FunctionReport } from "../../engine/report.js";
-import { withoutBoundedNesting } from "../../engine/results/bounded.js";
+import type { FunctionReport } from "../../engine/report.js";
+import { reconcile } from "../../engine/results/file.js";
 import type { Definition, Unit } from "../../frontends/c/program/unit.js";
 import { patternOf } from "../../frontends/c/program/users.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
 import { namesIn } from "../../frontends/c/syntax/tokens.js";
-import type { IrFunction } from "../../ir/ir.js";
 import { positionOf } from "../../ir/positions.js";
 import { InputError } from "../../ir/source.js";
 import type { FileAnalysis } from "../language.js";
@@ -39,26 +38,15 @@ export function analysisOf(
 ): FileAnalysis {
   const reports: FunctionReport[] = [];
   const unparsed = [...strayCode(unit, mappingCalls)];
-  // Callers that show up the same mistake in a helper may have been analysed by different engines.
-  const seen = new Map<string, IrFunction>();
-  const isFirstToReport = (fn: IrFunction, { kind, trail: [{ site }] }: Fault): boolean => {
-    const key = `${kind} ${site.start} ${site.end}`;
-    if (!seen.has(key)) seen.set(key, fn);
-    return seen.get(key) === fn;
-  };
   for (const definition of unit.definitions) {
     const outcome = outcomes.get(definition);
     const { name, site } = definition;
     if (outcome instanceof UnsupportedCode) unparsed.push({ name, site, reason: outcome.message });
-    else if (outcome)
-      reports.push({
-        ...outcome,
-        faults: outcome.faults.filter((fault) => isFirstToReport(outcome.fn, fault)),
-      });
+    else if (outcome) reports.push(outcome);
   }
   return {
     source: unit.source,
-    reports: withoutBoundedNesting(reports),
+    reports: reconcile(reports),
     unparsed,
     dependencies: () => dependenciesOf(unit),
   };

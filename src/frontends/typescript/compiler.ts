@@ -35,11 +35,30 @@ type Compiler = Pick<typeof TS, (typeof TOOLS)[number] | Extract<keyof typeof TS
 export let ts: Compiler;
 export let Kind: typeof TS.SyntaxKind;
 
-function load(): void {
-  // The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load.
-  const requireFromTsMorph = createRequire(createRequire(import.meta.url).resolve("ts-morph"));
+type CompilerModule = Readonly<Record<string, unknown>>;
+
+/** The release that ts-morph bundles. */
+export const COMPILER_RELEASE = "6.0";
+const INSTALLED_COMPILER = join("typescript", "lib", "typescript.js");
+const require = createRequire(import.meta.url);
+
+/** ESLint's parser may have loaded the same release, whose code V8 is optimising anyway. */
+function runningCompiler(): CompilerModule | undefined {
+  return Object.keys(require.cache)
+    .filter((path) => path.endsWith(INSTALLED_COMPILER))
+    .map((path) => require.cache[path]?.exports as CompilerModule | undefined)
+    .find((compiler) => compiler?.versionMajorMinor === COMPILER_RELEASE);
+}
+
+/** The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load. */
+function bundledCompiler(): CompilerModule {
+  const requireFromTsMorph = createRequire(require.resolve("ts-morph"));
   const folder = dirname(requireFromTsMorph.resolve("@ts-morph/common"));
-  const whole = requireFromTsMorph(join(folder, "typescript.js")) as Record<string, unknown>;
+  return requireFromTsMorph(join(folder, "typescript.js")) as CompilerModule;
+}
+
+function load(): void {
+  const whole = runningCompiler() ?? bundledCompiler();
   // The module is a hash table of 2,000 getters. V8 inlines calls only through a smaller, plain object.
   const names = [...TOOLS, ...Object.keys(whole).filter((name) => name.startsWith("is"))];
   ts = Object.fromEntries(names.map((name) => [name, whole[name]])) as Compiler;
