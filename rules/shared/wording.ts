@@ -2,8 +2,8 @@
 import { basename } from "node:path";
 import type { MappingInfo, Step, Trail } from "../../src/engine/report.js";
 import type { IrFunction } from "../../src/ir/ir.js";
-import { type Site, textOf } from "../../src/ir/source.js";
 import { positionOf } from "../../src/ir/positions.js";
+import { type Site, textOf } from "../../src/ir/source.js";
 
 const LONGEST_QUOTE = 48;
 

@@ -11,7 +11,6 @@ import { missingTsconfig } from "./tsconfig-files.js";
 
 export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;
-
   readonly host: SourceHost;
   /** Narrows the report, not the analysis. `dependencies` are the files that findings in `path` rest on. */
   readonly reportsOn?: (path: string, dependencies: ReadonlySet<string>) => boolean;
@@ -38,38 +37,39 @@ const FRONT_ENDS: Record<Language, () => Promise<FrontEnd>> = {
 const NO_DEPENDENCIES: ReadonlySet<string> = new Set();
 
 export async function check(request: CheckRequest): Promise<CheckOutcome> {
-  const { targets, settings, host, reportsOn, onProgress } = request;
-  const { behavesLike, tsconfig } = settings;
-  const engine = engineOptionsFor(settings.rules);
+  const { targets, settings, host } = request;
+  const { tsconfig } = settings;
   const tally = new Tally(request);
   for (const error of targets.errors) tally.addError(error);
   if (tsconfig !== undefined && !host.isFile(tsconfig)) tally.addError(missingTsconfig(tsconfig));
-
   for (const [language, files] of groupBy(targets.files, languageOf)) {
-    if (!language) continue;
-    const frontEnd = await FRONT_ENDS[language]();
-    const named = new Set(files.filter((path) => targets.named.has(path)));
-    const unreached = new Set(files);
-    for (const result of await frontEnd.analyse({
-      files,
-      named,
-      host,
-      engine,
-      behavesLike,
-      tsconfig,
-      onProgress,
-    })) {
-      if (result instanceof InputError) {
-        tally.addError(result);
-        continue;
-      }
-      const { source } = result;
-      unreached.delete(source.path);
-      if (!reportsOn || reportsOn(source.path, result.dependencies()))
-        tally.addAnalysis(result, frontEnd.rewriter(source));
-    }
-    for (const path of unreached)
-      if (!reportsOn || reportsOn(path, NO_DEPENDENCIES)) tally.addUnreached(path);
+    if (language) await checkFiles(await FRONT_ENDS[language](), files, request, tally);
   }
   return tally.outcome();
+}
+
+async function checkFiles(
+  frontEnd: FrontEnd,
+  files: readonly string[],
+  request: CheckRequest,
+  tally: Tally,
+): Promise<void> {
+  const { targets, settings, host, reportsOn, onProgress } = request;
+  const { behavesLike, tsconfig } = settings;
+  const engine = engineOptionsFor(settings.rules);
+  const named = new Set(files.filter((path) => targets.named.has(path)));
+  const results = await frontEnd.analyse({ files, named, host, engine, behavesLike, tsconfig, onProgress });
+
+  const unreached = new Set(files);
+  for (const result of results) {
+    if (result instanceof InputError) {
+      tally.addError(result);
+      continue;
+    }
+    const { source } = result;
+    unreached.delete(source.path);
+    const isWanted = reportsOn?.(source.path, result.dependencies()) ?? true;
+    if (isWanted) tally.addAnalysis(result, frontEnd.rewriter(source));
+  }
+  for (const path of unreached) if (reportsOn?.(path, NO_DEPENDENCIES) ?? true) tally.addUnreached(path);
 }

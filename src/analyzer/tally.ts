@@ -7,8 +7,8 @@ import { skippedIn, problemsIn } from "./diagnose.js";
 import { internalError } from "./errors.js";
 import { compareText } from "./files.js";
 import type { FileAnalysis } from "./language.js";
-import type { Settings } from "./settings.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
+import type { Settings } from "./settings.js";
 import { Suppressions, mentionsSuppression } from "./suppression.js";
 
 export interface TallyOptions {

@@ -1,13 +1,13 @@
+/** Analyses every function of the requested files that can reach the API. */
 import { Engine } from "../engine/engine.js";
 import { reconcile } from "../engine/results/file.js";
-import type { Program } from "../frontends/typescript/program/program.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
+import type { Program } from "../frontends/typescript/program/program.js";
+import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
 import { InputError } from "../ir/source.js";
 import { internalError } from "./errors.js";
 import type { FileAnalysis, LanguageRequest, LanguageResult } from "./language.js";
-import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
 
-/** Analyses every function of the requested files that can reach the API. */
 /** A batch ends once it has checked this many times the text that it had to import. */
 const CHECKED_PER_IMPORTED = 2;
 

@@ -4,10 +4,10 @@ import { plural } from "../../rules/shared/wording.js";
 import { relativePath } from "../analyzer/files.js";
 import type { Settings } from "../analyzer/settings.js";
 import { UNUSED_SUPPRESSION } from "../analyzer/suppression.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 import type { Arguments } from "./arguments.js";
 import { Baseline } from "./baseline.js";
 import { type Io, tell } from "./io.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
 
 /** Reads the baseline now, and gives the function that takes its findings out of an outcome. */
 export function openBaseline(

@@ -4,12 +4,12 @@ import { dirname, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { compareText, relativePath } from "../analyzer/files.js";
 import type { Diagnostic } from "../analyzer/outcome.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 import { expectRecord, expectString, expectVersion, wrongValue } from "../analyzer/validate.js";
 import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";
 import { readJsonFile } from "./json-file.js";
 import { printableJson } from "./printable.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
 
 const VERSION = 1;
 const FIELDS = ["file", "function", "rule", "fingerprint"] as const;

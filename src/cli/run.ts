@@ -8,10 +8,10 @@ import { decode } from "../analyzer/encoding.js";
 import { relativePath } from "../analyzer/files.js";
 import { createHost } from "../analyzer/host.js";
 import type { Settings } from "../analyzer/settings.js";
+import type { CheckOutcome } from "../analyzer/tally.js";
 import type { Arguments } from "./arguments.js";
 import { type Io, tell } from "./io.js";
 import { Progress } from "./progress.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
 
 export interface RunResult {
   /** With `--fix` or `--fix-dry-run`, what is left after the fixes. */

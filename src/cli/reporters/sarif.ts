@@ -6,12 +6,12 @@ import { relativePath } from "../../analyzer/files.js";
 import type { Diagnostic, Outcome } from "../../analyzer/outcome.js";
 import { PACKAGE } from "../../analyzer/package-files.js";
 import { UNUSED_SUPPRESSION } from "../../analyzer/suppression.js";
+import { positionOf } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import { fingerprintOf } from "../fingerprint.js";
 import { rulePage } from "../help.js";
 import { printableJson } from "../printable.js";
 import { type Reporter, skippedMessage } from "./reporter.js";
-import { positionOf } from "../../ir/positions.js";
 
 /** GitHub shows at most 100 locations of a result. */
 const MAX_NOTES = 99;

@@ -1,4 +1,4 @@
-/** The compiler that ts-morph bundles. Loading it is slow, so that waits for the first file to parse. */
+/** The TypeScript compiler. Loading it is slow, so that waits for the first file to parse. */
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { ts as TS } from "ts-morph";

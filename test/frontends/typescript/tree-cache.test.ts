@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { TreeCache } from "../../../src/frontends/typescript/syntax/tree-cache.js";
 
-const fileNamed = (path: string) => ({ path, text: "", language: "typescript" as const });
+const fileNamed = (path: string, text = "") => ({ path, text, language: "typescript" as const });
 
 function setUp() {
   const parsed: string[] = [];
@@ -30,4 +30,15 @@ test("a helper that is needed now and then is dropped once, and then kept", () =
     passBy(20);
   }
   expect(parsesOf("helper")).toBe(2);
+});
+
+test("what is kept is bounded", () => {
+  const { cache, passBy, parsesOf } = setUp();
+  const text = " ".repeat(2 ** 20);
+  const helpers = Array.from({ length: 10 }, (_, at) => fileNamed(`helper${at}`, text));
+  for (let round = 0; round < 3; round++) {
+    for (const helper of helpers) cache.get(helper);
+    passBy(20);
+  }
+  expect(parsesOf("helper0")).toBe(3);
 });

@@ -1,9 +1,9 @@
 /** Decides which definition a name means, and which definitions can reach the API. */
 import { dirname, sep } from "node:path";
+import { append, memo } from "../../../util/maps.js";
 import type { CallIndex } from "../search/call-index.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-import { append, memo } from "../../../util/maps.js";
 
 /** A name that more files declare than this is a common private one: only near files are opened for it. */
 const MOST_FAR_CANDIDATES = 8;

@@ -1,5 +1,5 @@
-import type { SourceFile } from "../../../ir/source.js";
 import { positionOf } from "../../../ir/positions.js";
+import type { SourceFile } from "../../../ir/source.js";
 import { configurationsOf } from "./conditionals.js";
 import { child, MAX_SYNTAX_DEPTH, type Node, tooDeep, UnsupportedCode } from "./node.js";
 import { normalise } from "./normalise.js";

@@ -26,7 +26,7 @@ function lowerConditionLoop(lowering: Lowering, node: CountedLoop, labels: reado
   const [test, body] = [lowering.newBlock(), lowering.newBlock()];
   const [next, done] = [lowering.newBlock(), lowering.newBlock()];
   enterScope(lowering, node);
-  withDisposals(lowering, (disposals) => {
+  withDisposals((disposals) => {
     if (initializer && ts.isVariableDeclarationList(initializer))
       lowerDeclarations(lowering, initializer, disposals);
     else if (initializer) lowerExpression(lowering, initializer, DISCARDED);
@@ -56,7 +56,7 @@ function lowerForEach(lowering: Lowering, node: TS.ForInOrOfStatement, labels: r
   const lowerBody = (step: Step): void => {
     enterScope(lowering, node);
     withTarget(lowering, { kind: "loop", labels, done: step.done, next: step.next }, () => {
-      withDisposals(lowering, (disposals) => {
+      withDisposals((disposals) => {
         const declaration = ts.isVariableDeclarationList(initializer)
           ? initializer.declarations[0]
           : undefined;

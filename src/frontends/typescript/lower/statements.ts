@@ -18,7 +18,7 @@ import { isNotNull } from "./values.js";
 type Disposal = () => void;
 
 export function lowerStatements(lowering: Lowering, statements: readonly TS.Statement[]): void {
-  withDisposals(lowering, (disposals) => {
+  withDisposals((disposals) => {
     for (const statement of statements) {
       if (ts.isVariableStatement(statement))
         lowerDeclarations(lowering, statement.declarationList, disposals);
@@ -27,7 +27,7 @@ export function lowerStatements(lowering: Lowering, statements: readonly TS.Stat
   });
 }
 
-export function withDisposals(lowering: Lowering, lowerScope: (disposals: Disposal[]) => void): void {
+export function withDisposals(lowerScope: (disposals: Disposal[]) => void): void {
   const disposals: Disposal[] = [];
   lowerScope(disposals);
   for (const dispose of disposals.reverse()) dispose();

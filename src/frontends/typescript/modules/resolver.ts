@@ -2,10 +2,10 @@
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve, sep } from "node:path";
 import type { SourceHost } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import { entryPoints, installedFolder, packageAround, packageAt, splitSpecifier } from "./packages.js";
 import type { ImportMemory } from "./sweep.js";
 import { aliasTargets, type Tsconfig, Tsconfigs } from "./tsconfig.js";
-import { memo } from "../../../util/maps.js";
 
 const PACKAGE_NAME = "eslint-plugin-kmap";
 /** Both the specifier of the runtime and what it resolves to. */

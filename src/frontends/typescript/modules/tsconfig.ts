@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { InputError, type SourceHost } from "../../../ir/source.js";
+import { memo } from "../../../util/maps.js";
 import { foldersUpFrom, matchPattern, readIfPossible } from "./files.js";
 import { asObject, asStrings, type JsonObject, parseJson } from "./json.js";
-import { memo } from "../../../util/maps.js";
 
 /** What module resolution needs of a tsconfig, after `extends`. Paths are absolute. */
 export interface Tsconfig {

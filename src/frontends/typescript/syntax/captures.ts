@@ -4,8 +4,8 @@
  * A function that is bound to a name for good is made afresh wherever the name is used. It can then
  * be hoisted or recursive, and call its siblings, without being stored anywhere.
  */
-import { ts, type TS } from "../compiler.js";
 import { append } from "../../../util/maps.js";
+import { ts, type TS } from "../compiler.js";
 import { type Binding, lookUp, type Reference, type Unit } from "./bindings.js";
 import { isFunctionExpression, isWritten, unwrap } from "./nodes.js";
 
