@@ -47,7 +47,7 @@ export class Tally {
     }
   }
 
-  /** For a file that cannot reach the API. */
+  /** For a file that has no analysis: it cannot reach the API, or it has an error. */
   addUnreached(path: string): void {
     if (!this.errors.has(path)) this.addFile(path, () => unusedWithoutFindings(path, this.options));
   }

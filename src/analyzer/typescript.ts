@@ -8,12 +8,12 @@ import { InputError } from "../ir/source.js";
 import { internalError } from "./errors.js";
 import type { FileAnalysis, LanguageRequest, LanguageResult } from "./language.js";
 
-/** A batch ends once it has checked this many times the text that it had to import. */
-const CHECKED_PER_IMPORTED = 2;
+/** A batch ends once its own files are this many times its imports, both in text and in steps of the engine. */
+const OWN_PER_IMPORTED = 2;
 
 /**
  * Files that share their modules and summaries. Starting afresh now and then keeps memory from growing
- * with the project, and costs only the helpers that are lowered again.
+ * with the project, at the price of lowering and exploring their helpers again.
  */
 class Batch {
   private readonly program: Program;
@@ -29,7 +29,9 @@ class Batch {
   }
 
   get isFull(): boolean {
-    return this.checkedLength > CHECKED_PER_IMPORTED * (this.program.textLength - this.checkedLength);
+    const { own, imported } = this.engine.effort;
+    const importedLength = this.program.textLength - this.checkedLength;
+    return own > OWN_PER_IMPORTED * imported && this.checkedLength > OWN_PER_IMPORTED * importedLength;
   }
 
   analyse(path: string): FileAnalysis | undefined {

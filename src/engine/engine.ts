@@ -4,6 +4,7 @@ import type { EngineOptions, FunctionReport } from "./report.js";
 import { deprecatedMappingsOf } from "./results/deprecated.js";
 import { faultsOf } from "./results/faults.js";
 import { affectsCaller } from "./summaries/affects.js";
+import type { Effort } from "./summaries/budget.js";
 import { Summaries } from "./summaries/summaries.js";
 import { TermTable } from "./values/table.js";
 
@@ -14,6 +15,10 @@ export class Engine {
 
   constructor(options: EngineOptions) {
     this.summaries = new Summaries(options);
+  }
+
+  get effort(): Readonly<Effort> {
+    return this.summaries.effort;
   }
 
   analyse(fn: IrFunction): FunctionReport {

@@ -7,6 +7,12 @@ export function stepsFor(blocks: number): number {
   return LIMITS.steps.fixed + LIMITS.steps.perBlock * blocks;
 }
 
+/** Steps so far: in the files of the functions that were asked about, and in helpers elsewhere. */
+export interface Effort {
+  own: number;
+  imported: number;
+}
+
 /** The steps that one pass over a function may take, callees included. It grows with the code that it meets. */
 export class Budget {
   private readonly contexts = new Map<IrFunction, number>();
@@ -15,7 +21,10 @@ export class Budget {
   private spent = 0;
   private spentOnBystander = 0;
 
-  constructor(private readonly root: Entry) {}
+  constructor(
+    private readonly root: Entry,
+    private readonly effort: Effort,
+  ) {}
 
   /** Counts one more exploration of `fn`. */
   meet(fn: IrFunction): void {
@@ -37,7 +46,10 @@ export class Budget {
   }
 
   spend(entry: Entry, steps: number): void {
-    this.spent += steps;
+    if (entry.fn.site.file === this.root.fn.site.file) this.effort.own += steps;
+    else this.effort.imported += steps;
+    // A callee that is told nothing is explored once for all callers. Which of them comes first must not matter.
+    if (entry === this.root || !entry.isPlain) this.spent += steps;
     this.spentOnBystander = isBystander(entry) ? this.spentOnBystander + steps : 0;
     if (this.spentOnBystander > LIMITS.bystanders.stepsPerCall)
       throw new BudgetExceeded("too far from the API");

@@ -4,7 +4,7 @@ import { FlowGraph } from "../paths/flow-graph.js";
 import { type Entry, Frame, type Observation, areSameSight, isBystander, isFault } from "../paths/frame.js";
 import { CHEAP, PRECISE, SAMPLING } from "../paths/pass.js";
 import type { EngineOptions } from "../report.js";
-import { Budget } from "./budget.js";
+import { Budget, type Effort } from "./budget.js";
 import { Exploration } from "./exploration.js";
 import { Guards } from "./guards.js";
 import { plainEntry } from "./projection.js";
@@ -30,6 +30,7 @@ function withWitnesses(summary: Summary, sampled: readonly Observation[]): Summa
 
 /** Computes summaries on demand, and remembers them. */
 export class Summaries {
+  readonly effort: Effort = { own: 0, imported: 0 };
   private readonly known = new Map<string, Summary>();
   private readonly standalones = new Map<IrFunction, Summary>();
   private readonly graphs = new Map<IrFunction, FlowGraph>();
@@ -67,7 +68,7 @@ export class Summaries {
   }
 
   private explore(root: Entry): Summary {
-    const budget = new Budget(root);
+    const budget = new Budget(root, this.effort);
     const open: { entry: Entry; work: Resumable<Summary> }[] = [];
     const openKeys = new Set<string>();
     const depths = new Map<IrFunction, number>();

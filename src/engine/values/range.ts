@@ -30,11 +30,15 @@ export function includes(range: Range, value: number): boolean {
 }
 
 export function isWithin(inner: Range, outer: Range): boolean {
-  return outer.min <= inner.min && inner.max <= outer.max && (outer.except === NONE || includesNone(inner, outer.except));
+  return (
+    outer.min <= inner.min &&
+    inner.max <= outer.max &&
+    (outer.except === NONE || includesNone(inner, outer.except))
+  );
 }
 
 function includesNone(range: Range, values: readonly number[]): boolean {
-return !values.some((value) => includes(range, value));
+  return !values.some((value) => includes(range, value));
 }
 
 /** Undefined if nothing is in both. */
