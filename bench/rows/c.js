@@ -49,12 +49,14 @@ function besideCoccinelle(options) {
 }
 
 function startUp(work, cwd, file, runs) {
-  const commands = [kmapLint(cwd, "1 file", file), node(cwd, "-e", "0")];
-  const [ours, theirs] = sideBySide(commands, runs * START_UP_REPEATS);
-  // GNU time counts CPU time in steps of 10 ms, which is too coarse here.
-  return [
-    { work, peer: "`node -e 0`", ours, theirs: { ...theirs, cpuSeconds: undefined }, target: { ratio: 5 } },
-  ];
+  const commands = [{ cwd, argv: ["true"] }, kmapLint(cwd, "1 file", file), node(cwd, "-e", "0")];
+  const [harness, ...costs] = sideBySide(commands, runs * START_UP_REPEATS);
+  // What it takes to start any process would flatter the ratio. GNU time's CPU steps of 10 ms are too coarse here.
+  const [ours, theirs] = costs.map(({ seconds, mebibytes }) => ({
+    seconds: seconds - harness.seconds,
+    mebibytes,
+  }));
+  return [{ work, peer: "`node -e 0`", ours, theirs, target: { ratio: 5 } }];
 }
 
 export const C_ROWS = {
