@@ -99,7 +99,7 @@ export function shapeOf(frame: Frame, state: State): string {
   });
   let shape = `${state.preemption.length} `;
   state.mappings.forEach((mapping) => (shape += describeMapping(mapping)));
-  (slots.length > 1 ? slots.sort() : slots).forEach((slot) => (shape += slot));
+  slots.sort().forEach((slot) => (shape += slot));
   state.untracked.forEach((call) => (shape += `${identify(call)} `));
   return shape;
 }
