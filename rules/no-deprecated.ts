@@ -3,7 +3,7 @@ import type { Call, IrFunction } from "../src/ir/ir.js";
 import type { Change, NewCall, Rewriter } from "../src/ir/rewriter.js";
 import { type Site, encloses, textOf } from "../src/ir/source.js";
 import type { Note, Problem, Rule, Suggestion } from "./rule.js";
-import { apiOf, callsOf, effectOf, isDispose, oncePerSite, unmapArgument } from "./shared/calls.js";
+import { apiOf, effectOf, isDispose, oncePerSite, unmapArgument, writtenCallsOf } from "./shared/calls.js";
 import { suggestion } from "./shared/define.js";
 import { OBSTACLES } from "./shared/obstacles.js";
 import { UNMAP_FUNCTIONS } from "./shared/unmap-call.js";
@@ -97,7 +97,7 @@ function wordingOf(
   fn: IrFunction,
 ): (typeof OBSTACLES)[Obstacle] {
   if (reason !== "unknown-call") return OBSTACLES[reason];
-  const call = callsOf(fn).find((candidate) => encloses(site, candidate.site));
+  const call = writtenCallsOf(fn).find((candidate) => encloses(site, candidate.site));
   const callee = call ? calleeName({ fn, site: call.site, call }) : quote(site);
   return kind === "atomic"
     ? {
@@ -131,7 +131,7 @@ function conversion(mapping: DeprecatedMapping, fn: IrFunction): Change[] | unde
 }
 
 function callsWithin(site: Site, fn: IrFunction): Call[] {
-  return callsOf(fn).filter((call) => encloses(site, call.site));
+  return writtenCallsOf(fn).filter((call) => encloses(site, call.site));
 }
 
 /** The conversion drops the argument of `kunmap`, so the calls in it must do nothing but name the page. */

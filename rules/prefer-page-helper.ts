@@ -3,7 +3,7 @@ import type { Call } from "../src/ir/ir.js";
 import type { Argument, Rewriter } from "../src/ir/rewriter.js";
 import { type Site, encloses, textOf } from "../src/ir/source.js";
 import type { Problem, Rule, Suggestion } from "./rule.js";
-import { apiOf, callsOf, effectOf, isDispose } from "./shared/calls.js";
+import { apiOf, effectOf, isDispose, writtenCallsOf } from "./shared/calls.js";
 import { suggestion } from "./shared/define.js";
 import { type SingleAccess, singleAccessFrom } from "./shared/single-access.js";
 import { quote } from "./shared/wording.js";
@@ -46,7 +46,7 @@ export const preferPageHelper: Rule = {
   check(report, { rewriter }) {
     const problems: Problem[] = [];
     const covered = new Set<Call>();
-    for (const map of callsOf(report.fn)) {
+    for (const map of writtenCallsOf(report.fn)) {
       const found = effectOf(map, "map") && !covered.has(map) ? singleAccessFrom(report.fn, map) : undefined;
       const helper = found && isSound(found, report) ? helperFor(found) : undefined;
       if (!found || !helper) continue;

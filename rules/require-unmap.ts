@@ -5,12 +5,12 @@ import { type Site, encloses, textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import {
   areRelated,
-  callsOf,
   directCall,
   effectOf,
   isSameSite,
   reachesMappings,
   unmapArgument,
+  writtenCallsOf,
 } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
 import { type FollowedMapping, exitsHolding } from "./shared/exits.js";
@@ -108,7 +108,7 @@ function pairingOf(mapping: MappingInfo, fn: IrFunction): Pairing | undefined {
   const unmap = unmapCall(mapping);
   if (!map || !unmap || !isMappedByApi(mapping)) return undefined;
   const wanted = unmap.arguments.map(argumentText).join();
-  const unmaps = callsOf(fn).filter((call) => {
+  const unmaps = writtenCallsOf(fn).filter((call) => {
     const argument = unmapArgument(call);
     return argument && argument.start > map.site.start && textOf(argument) === wanted;
   });
@@ -149,7 +149,7 @@ function scopeSuggestion(mapping: MappingInfo, pairing: Pairing, context: FaultC
 function fitsScope({ map, kind, unmaps }: Pairing, report: FunctionReport): boolean {
   if (report.affectsCaller) return false;
   let depth = 0;
-  for (const call of callsOf(report.fn)) {
+  for (const call of writtenCallsOf(report.fn)) {
     if (call.site.start < map.site.end || unmaps.includes(call)) continue;
     const effect = effectOf(call, "map") ?? effectOf(call, "unmap");
     if (effect && areRelated(effect.mapping, kind)) depth += effect.kind === "map" ? 1 : -1;

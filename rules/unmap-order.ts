@@ -5,13 +5,13 @@ import type { Rewriter } from "../src/ir/rewriter.js";
 import { type Site, textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import {
-  callsOf,
   effectOf,
   holderOf,
   isDispose,
   isSameSite,
   reachesMappings,
   unmapArgument,
+  writtenCallsOf,
 } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
 import { type Event, history, mapped } from "./shared/notes.js";
@@ -98,7 +98,7 @@ function suggest(fault: OrderFault, { report: { fn }, rewriter }: FaultContext):
   const here = fault.trail[0].site;
   const release = fault.later.release?.[0].site;
   if (!release || release.start <= here.start) return [];
-  const calls = callsOf(fn).filter(({ site }) => site.start >= here.start);
+  const calls = writtenCallsOf(fn).filter(({ site }) => site.start >= here.start);
 
   const reordered = reorderRun(fn, calls, release, rewriter);
   if (reordered.length > 0) return reordered;
@@ -138,7 +138,7 @@ function reorderRun(fn: IrFunction, calls: readonly Call[], release: Site, rewri
 function mapOf(fn: IrFunction, unmap: Call): Call | undefined {
   const argument = unmapArgument(unmap);
   if (!argument) return undefined;
-  return callsOf(fn).findLast((call) => {
+  return writtenCallsOf(fn).findLast((call) => {
     const map = call.site.start < argument.start ? effectOf(call, "map") : undefined;
     return map && isStacked(map.mapping) && holderOf(fn, call) === textOf(argument);
   });

@@ -2,6 +2,7 @@
 import { type ApiFunction, type Effect, type MappingKind, isStacked } from "../../src/api/effects.js";
 import type { Trail } from "../../src/engine/report.js";
 import { type Call, DISPOSE, type IrFunction } from "../../src/ir/ir.js";
+import { callsOf } from "../../src/ir/operands.js";
 import type { Site } from "../../src/ir/source.js";
 
 export function apiOf(call: Call | undefined): ApiFunction | undefined {
@@ -48,9 +49,9 @@ export function oncePerSite<Item>(items: readonly Item[], siteOf: (item: Item) =
   return [...bySite.values()].sort((one, other) => siteOf(one).start - siteOf(other).start);
 }
 
-export function callsOf(fn: IrFunction): Call[] {
-  const calls = fn.blocks.flatMap((block) => block.instructions.filter((step) => step.kind === "call"));
-  return oncePerSite(calls, (call) => call.site);
+/** One for each call in the source, in source order. */
+export function writtenCallsOf(fn: IrFunction): Call[] {
+  return oncePerSite(callsOf(fn), (call) => call.site);
 }
 
 /** Whether `call` goes to a function of the program that maps or unmaps, at any depth. */
@@ -60,7 +61,7 @@ export function reachesMappings(call: Call, seen = new Set<IrFunction>()): boole
   const body = target?.kind === "function" && target.mayReachApi() ? target.body() : undefined;
   if (!body || seen.has(body)) return false;
   seen.add(body);
-  return callsOf(body).some(
+  return writtenCallsOf(body).some(
     (inner) => effectOf(inner, "map") ?? effectOf(inner, "unmap") ?? reachesMappings(inner, seen),
   );
 }

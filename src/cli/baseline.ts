@@ -6,6 +6,7 @@ import { compareText, relativePath } from "../analyzer/files.js";
 import type { Diagnostic } from "../analyzer/outcome.js";
 import type { CheckOutcome } from "../analyzer/tally.js";
 import { expectRecord, expectString, expectVersion, wrongValue } from "../analyzer/validate.js";
+import { groupBy } from "../util/maps.js";
 import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";
 import { readJsonFile } from "./json-file.js";
@@ -107,8 +108,7 @@ function pairOff<Found extends Entry>(
   known: readonly Entry[],
   keyOf: (entry: Entry) => string,
 ): { found: Found[]; known: Entry[] } {
-  const waiting = new Map<string, Entry[]>();
-  for (const entry of known) waiting.set(keyOf(entry), [...(waiting.get(keyOf(entry)) ?? []), entry]);
+  const waiting = groupBy(known, keyOf);
   const unmatched = found.filter((entry) => waiting.get(keyOf(entry))?.pop() === undefined);
   return { found: unmatched, known: [...waiting.values()].flat() };
 }

@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { basename, dirname, join, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { folderWith, realPath, relativePath } from "../analyzer/files.js";
+import { memo } from "../util/maps.js";
 
 /**
  * Gives a test for files that differ from where the branch left `ref`: committed, edited, deleted or
@@ -18,8 +19,7 @@ export function changedSince(ref: string, paths: readonly string[], cwd: string)
     changed.has(path) || (path !== dirname(path) && isListed(dirname(path)));
   return (path) => {
     const folder = dirname(path);
-    const real = realFolders.get(folder) ?? realPath(folder);
-    realFolders.set(folder, real);
+    const real = memo(realFolders, folder, () => realPath(folder));
     return isListed(join(real, basename(path)));
   };
 }

@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../analyzer/outcome.js";
 import type { CheckOutcome } from "../analyzer/tally.js";
 import { type Edit, InputError, type SourceFile } from "../ir/source.js";
+import { groupBy } from "../util/maps.js";
 
 /** Only there to end a loop of fixes that undo each other. */
 const MAX_PASSES = 1000;
@@ -46,13 +47,8 @@ export async function planFixes(
 }
 
 function fixableByFile(diagnostics: readonly Diagnostic[]): Map<SourceFile, Diagnostic[]> {
-  const byFile = new Map<SourceFile, Diagnostic[]>();
-  for (const diagnostic of diagnostics) {
-    if (!diagnostic.fix?.length) continue;
-    const { file } = diagnostic.site;
-    byFile.set(file, [...(byFile.get(file) ?? []), diagnostic]);
-  }
-  return byFile;
+  const fixable = diagnostics.filter(({ fix }) => fix?.length);
+  return groupBy(fixable, ({ site }) => site.file);
 }
 
 /**

@@ -4,6 +4,7 @@ import { type TextOutcome, checkText } from "../analyzer/check-text.js";
 import type { ConfiguredRule } from "../analyzer/rule-settings.js";
 import { parseLayer } from "../analyzer/settings.js";
 import { expectKeys, expectRecord } from "../analyzer/validate.js";
+import { memo } from "../util/maps.js";
 
 interface FileContext {
   readonly cwd: string;
@@ -25,8 +26,7 @@ export class Session {
   private constructor(private readonly context: FileContext) {}
 
   static join(context: FileContext, rule: ConfiguredRule): Session {
-    const session = Session.#gathering.get(context.sourceCode) ?? new Session(context);
-    Session.#gathering.set(context.sourceCode, session);
+    const session = memo(Session.#gathering, context.sourceCode, () => new Session(context));
     session.#rules.push(rule);
     return session;
   }

@@ -7,7 +7,7 @@ import { lastStep, type Detail, type EngineOptions, type Obstacle, type Trail } 
 import type { Facts } from "../values/facts.js";
 import { identify } from "../values/identity.js";
 import type { Term } from "../values/term.js";
-import { type FlowGraph } from "./flow-graph.js";
+import type { FlowGraph } from "./flow-graph.js";
 import type { Pass } from "./pass.js";
 import type { History, Mapping, State } from "./state.js";
 
@@ -105,7 +105,6 @@ export function areSameSight(left: Sight, right: Sight): boolean {
 /** What all paths through one exploration of one function share. */
 export class Frame {
   readonly fn: IrFunction;
-
   readonly semantics: Semantics;
   readonly observations: Observation[] = [];
   /** Loop counters whose variables turned out not to move in step. */
@@ -129,7 +128,6 @@ export class Frame {
     readonly options: EngineOptions,
   ) {
     this.fn = entry.fn;
-
     this.semantics = SEMANTICS[entry.fn.site.file.language];
   }
 

@@ -1,6 +1,7 @@
 /** Explores every path through one function, merging as it goes. */
 import type { Block, BlockId, Call } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
+import { memo } from "../../util/maps.js";
 import { roundsLeft, takeBranch } from "../effects/branch.js";
 import { assign, evaluate } from "../effects/evaluate.js";
 import { execute } from "../effects/execute.js";
@@ -82,8 +83,7 @@ export class Exploration {
     for (const state of arrivals) dropTangled(frame, state);
     if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
 
-    const loop = this.loops.get(id) ?? new LoopHead(frame);
-    this.loops.set(id, loop);
+    const loop = memo(this.loops, id, () => new LoopHead(frame));
     for (const state of arrivals) {
       for (const mapping of lostMappings(state)) leak(frame, state, mapping, "lost");
       boundLoopState(frame, state, loop.shapes);

@@ -188,7 +188,6 @@ export function assume(facts: Facts, term: Term, range: Range): Facts | undefine
 
 function withFact(facts: Facts, fact: Fact): Facts | undefined {
   const { term } = fact;
-
   const position = facts.findIndex((known) => known.term === term);
   const extended = replacing(facts, position, fact);
   return contradicts(extended, term) ? undefined : extended;

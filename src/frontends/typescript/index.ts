@@ -1,8 +1,7 @@
 /** The TypeScript and JavaScript front end: from the paths of files to the IR of their functions. */
-import { type SourceFile, type SourceHost } from "../../ir/source.js";
+import type { SourceFile, SourceHost } from "../../ir/source.js";
 import { lowerFunction } from "./lower/function.js";
 import { ImportGraph } from "./modules/import-graph.js";
-
 import { Resolver } from "./modules/resolver.js";
 import { emptyMemory, Sweep } from "./modules/sweep.js";
 import { Program } from "./program/program.js";

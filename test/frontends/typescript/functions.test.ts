@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { callsOf } from "../../../src/ir/operands.js";
 import { textOf } from "../../../src/ir/source.js";
-import { callsOf, lower } from "./support.js";
+import { lower } from "./support.js";
 
 test("finds every kind of function, with its name and kind", () => {
   const functions = lower(`

@@ -1,5 +1,6 @@
 import { TypeScriptFrontEnd } from "../../../src/frontends/typescript/index.js";
 import type { IrFunction } from "../../../src/ir/ir.js";
+import { callsOf } from "../../../src/ir/operands.js";
 import type { SourceFile, SourceHost } from "../../../src/ir/source.js";
 
 export const RUNTIME = "eslint-plugin-kmap/runtime";
@@ -44,12 +45,6 @@ export function lower(project: Project | string): IrFunction[] {
     typeof project === "string" ? { files: { "/p/main.ts": project } } : project,
   );
   return frontEnd.newProgram().functionsOf(source);
-}
-
-export function callsOf(fn: IrFunction) {
-  return fn.blocks
-    .flatMap((block) => block.instructions)
-    .filter((instruction) => instruction.kind === "call");
 }
 
 /** The API functions that `fn` calls, itself or through functions that are known before it runs. */

@@ -2,7 +2,6 @@
 import type { SourceFile, SourceHost } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
 import { readIfPossible } from "./files.js";
-
 import { type Resolver, RUNTIME } from "./resolver.js";
 
 /** Also matches in comments and strings, which can only cause a needless parse. */

@@ -1,4 +1,5 @@
 import type { Span } from "../../../ir/rewriting/syntax.js";
+import { append } from "../../../util/maps.js";
 import { type TS, ts } from "../compiler.js";
 
 /** A semicolon that shields the next line, in code written without any. */
@@ -73,9 +74,7 @@ export class Tree {
     if (!this.identifiers) {
       const found = (this.identifiers = new Map<string, TS.Identifier[]>());
       has(this.root, (node) => {
-        if (ts.isIdentifier(node) && !isMemberName(node)) {
-          if (!found.get(node.text)?.push(node)) found.set(node.text, [node]);
-        }
+        if (ts.isIdentifier(node) && !isMemberName(node)) append(found, node.text, node);
         return false;
       });
     }
