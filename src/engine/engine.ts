@@ -3,6 +3,7 @@ import { apiCallsOf } from "../ir/operands.js";
 import type { EngineOptions, FunctionReport } from "./report.js";
 import { deprecatedMappingsOf } from "./results/deprecated.js";
 import { faultsOf } from "./results/faults.js";
+import { verdictsOf } from "./results/verdicts.js";
 import { affectsCaller } from "./summaries/affects.js";
 import type { Effort } from "./summaries/budget.js";
 import { Summaries } from "./summaries/summaries.js";
@@ -27,9 +28,11 @@ export class Engine {
 
   private report(fn: IrFunction): FunctionReport {
     const summary = this.summaries.standalone(fn);
+    const faults = faultsOf(this.summaries, fn, summary.observations);
     return {
       fn,
-      faults: faultsOf(this.summaries, fn, summary.observations),
+      faults,
+      verdicts: verdictsOf(fn, faults),
       deprecated: deprecatedMappingsOf(summary),
       mappings: apiCallsOf(fn).filter(({ effect }) => effect.kind === "map").length,
       affectsCaller: affectsCaller(summary),

@@ -143,11 +143,50 @@ export interface DeprecatedMapping {
   readonly obstacles: readonly { readonly reason: Obstacle; readonly site: Site }[];
 }
 
+/** What stopped the analysis of a mapping. These names are in the public report. */
+export type ReasonKind =
+  /** It is stored where no caller can be asked about it: in a global, or in an object from elsewhere. */
+  | "kept"
+  /** It goes through a construct or a call that is not followed. */
+  | "unfollowed"
+  /** Code that bears on it does not parse, or cannot be found. */
+  | "unreadable"
+  /** An unmap may or may not be its own. */
+  | "ambiguous"
+  /** A fault was neither confirmed nor refuted. */
+  | "suspected"
+  /** A bound of the analysis was reached. */
+  | "limit";
+
+/** A sentence about the user's code, and the place that it speaks of. */
+export interface Remark {
+  readonly message: string;
+  readonly site: Site;
+}
+
+export interface Reason extends Remark {
+  readonly kind: ReasonKind;
+}
+
+/** The result for one call that leaves a mapping live in its function. */
+export type MappingVerdict = {
+  /** The call. */
+  readonly site: Site;
+  /** The name called: a function of the API, or a wrapper. */
+  readonly api: string;
+  /** The code out of sight that the verdict rests on. */
+  readonly assumes: readonly Remark[];
+} & (
+  { readonly verdict: "verified" | "finding" } | { readonly verdict: "unverified"; readonly reason: Reason }
+);
+
 export interface FunctionReport {
   readonly fn: IrFunction;
   readonly faults: readonly Fault[];
   /** Every direct call of a deprecated map function. */
   readonly deprecated: readonly DeprecatedMapping[];
+  /** In the order of the source. */
+  readonly verdicts: readonly MappingVerdict[];
   /** How many direct map calls it has. */
   readonly mappings: number;
   /**

@@ -134,7 +134,13 @@ export type Instruction =
   /** The `return` or `throw` under way, for a terminator that is reached through `finally` code. */
   | { readonly kind: "leave"; readonly site: Site }
   /** Gives up on the mappings that `values` lead to, for a construct that the IR cannot express. */
-  | { readonly kind: "abandon"; readonly values: readonly Expression[] };
+  | {
+      readonly kind: "abandon";
+      readonly values: readonly Expression[];
+      readonly site?: Site;
+      /** For the user: what in their code is not followed, and what would help. */
+      readonly reason?: string;
+    };
 
 export type Terminator =
   | { readonly kind: "jump"; readonly to: BlockId }
@@ -173,6 +179,8 @@ export interface IrFunction {
   readonly site: Site;
   /** A `module` is top-level code: the globals that it sets are its own variables. */
   readonly kind: "plain" | "async" | "generator" | "module";
+  /** Set if it is registered to run as a handler, task or work item, and so has no caller to hand a mapping to. */
+  readonly entryPoint?: { readonly context: "interrupt" | "task"; readonly site: Site };
   readonly variables: readonly Variable[];
   readonly receiver?: VariableId;
   readonly parameters: readonly VariableId[];
