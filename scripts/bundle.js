@@ -19,7 +19,7 @@ const CHUNKS = {
   scan: /^src\/frontends\/c\/search\/(?:shard|call-names)/,
   c: /^src\/(?:frontends|analyzer)\/c\/(?!search\/worker)/,
   typescript: /^src\/(?:frontends\/typescript\/(?!compiler)|analyzer\/(?:typescript|check-text))/,
-  core: /^(?:rules|src\/(?:util|api|ir|engine|frontends\/typescript|analyzer(?!\/(?:index|analyze|project-input|package-files)\.)))\//,
+  core: /^(?:rules|src\/(?:util|api|ir|engine|frontends\/typescript|analyzer(?!\/(?:index|analyze|files\/project-input|package-files)\.)))\//,
 };
 
 /** The runtime shows up in users' stack traces, and so keeps its file names. */

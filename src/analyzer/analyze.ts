@@ -1,14 +1,14 @@
 import { resolve } from "node:path";
 import type { Project } from "ts-morph";
 import { check } from "./check.js";
-import { discover } from "./discovery.js";
-import { createHost } from "./host.js";
-import type { Options } from "./options.js";
-import { toReport } from "./outcome.js";
-import { projectInput } from "./project-input.js";
-import type { Report } from "./report.js";
-import { OPTION_NAMES, mergeLayers, parseLayer } from "./settings.js";
-import { expectKeys, expectRecord, expectString, expectStrings } from "./validate.js";
+import { discover } from "./files/discovery.js";
+import { createHost } from "./files/host.js";
+import type { Options } from "./settings/options.js";
+import { toReport } from "./findings/outcome.js";
+import { projectInput } from "./files/project-input.js";
+import type { Report } from "./findings/report.js";
+import { OPTION_NAMES, mergeLayers, parseLayer } from "./settings/settings.js";
+import { expectKeys, expectRecord, expectString, expectStrings } from "./settings/validate.js";
 
 export interface AnalyzeOptions extends Options {
   /** Files and folders. Default: the files of `project` or `tsconfig`, or else all of `cwd`. */

@@ -2,13 +2,13 @@
 import type { Problem, Rule } from "../../rules/rule.js";
 import { typescriptRewriter } from "../frontends/typescript/rewriter/index.js";
 import { InputError } from "../ir/source.js";
-import { engineOptionsFor, problemsIn, skippedIn } from "./diagnose.js";
+import { engineOptionsFor, problemsIn, skippedIn } from "./findings/diagnose.js";
 import { internalError } from "./errors.js";
-import { createHost } from "./host.js";
-import type { SkippedFunction } from "./outcome.js";
-import type { ConfiguredRule } from "./rule-settings.js";
-import type { Settings } from "./settings.js";
-import { missingTsconfig } from "./tsconfig-files.js";
+import { createHost } from "./files/host.js";
+import type { SkippedFunction } from "./findings/outcome.js";
+import type { ConfiguredRule } from "./settings/rule-settings.js";
+import type { Settings } from "./settings/settings.js";
+import { missingTsconfig } from "./files/tsconfig-files.js";
 import { analyseTypeScript } from "./typescript.js";
 
 export interface TextRequest extends Pick<Settings, "behavesLike" | "tsconfig"> {

@@ -2,12 +2,12 @@
 import type { Rewriter } from "../ir/rewriter.js";
 import { InputError, type Language, type SourceFile, type SourceHost } from "../ir/source.js";
 import { groupBy } from "../util/maps.js";
-import { engineOptionsFor } from "./diagnose.js";
-import type { Targets } from "./discovery.js";
-import { languageOf } from "./files.js";
+import { engineOptionsFor } from "./findings/diagnose.js";
+import type { Targets } from "./files/discovery.js";
+import { languageOf } from "./files/paths.js";
 import type { LanguageRequest, LanguageResult } from "./language.js";
-import { type TallyOptions, type CheckOutcome, Tally } from "./tally.js";
-import { missingTsconfig } from "./tsconfig-files.js";
+import { type TallyOptions, type CheckOutcome, Tally } from "./findings/tally.js";
+import { missingTsconfig } from "./files/tsconfig-files.js";
 
 export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;

@@ -1,10 +1,10 @@
 /** What `--baseline` and `--update-baseline` do to a run. */
 import { resolve } from "node:path";
 import { plural } from "../../rules/shared/wording.js";
-import { relativePath } from "../analyzer/files.js";
-import type { Settings } from "../analyzer/settings.js";
-import { UNUSED_SUPPRESSION } from "../analyzer/suppression.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
+import { relativePath } from "../analyzer/files/paths.js";
+import type { Settings } from "../analyzer/settings/settings.js";
+import { UNUSED_SUPPRESSION } from "../analyzer/findings/suppression.js";
+import type { CheckOutcome } from "../analyzer/findings/tally.js";
 import type { Arguments } from "./arguments.js";
 import { Baseline } from "./baseline.js";
 import { type Io, tell } from "./io.js";

@@ -1,8 +1,8 @@
 /** Reads the command line. */
 import { parseArgs } from "node:util";
 import { UsageError } from "../analyzer/errors.js";
-import { unknownName } from "../analyzer/nearest.js";
-import { expectOneOf, wrongValue } from "../analyzer/validate.js";
+import { unknownName } from "../analyzer/settings/nearest.js";
+import { expectOneOf, wrongValue } from "../analyzer/settings/validate.js";
 import { FORMATS, type Format } from "./reporters/index.js";
 
 export const FLAGS = {

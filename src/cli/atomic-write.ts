@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { errorCode } from "../analyzer/errors.js";
-import { realPath } from "../analyzer/files.js";
+import { realPath } from "../analyzer/files/paths.js";
 
 /** Leaves the old content or the new, never a part. Keeps the mode and owner, and writes through a link. */
 export function writeAtomically(path: string, data: string | Uint8Array): void {

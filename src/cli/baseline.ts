@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import { compareText, relativePath } from "../analyzer/files.js";
-import type { Diagnostic } from "../analyzer/outcome.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
-import { expectRecord, expectString, expectVersion, wrongValue } from "../analyzer/validate.js";
+import { compareText, relativePath } from "../analyzer/files/paths.js";
+import type { Diagnostic } from "../analyzer/findings/outcome.js";
+import type { CheckOutcome } from "../analyzer/findings/tally.js";
+import { expectRecord, expectString, expectVersion, wrongValue } from "../analyzer/settings/validate.js";
 import { groupBy } from "../util/maps.js";
 import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";

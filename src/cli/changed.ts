@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { basename, dirname, join, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import { folderWith, realPath, relativePath } from "../analyzer/files.js";
+import { folderWith, realPath, relativePath } from "../analyzer/files/paths.js";
 import { memo } from "../util/maps.js";
 
 /**

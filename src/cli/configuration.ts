@@ -1,9 +1,15 @@
 /** Settles the settings of a run, from the configuration file and the flags. */
 import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { folderWith } from "../analyzer/files.js";
-import { type Layer, OPTION_NAMES, type Settings, mergeLayers, parseLayer } from "../analyzer/settings.js";
-import { expectKeys, expectRecord, expectVersion } from "../analyzer/validate.js";
+import { folderWith } from "../analyzer/files/paths.js";
+import {
+  type Layer,
+  OPTION_NAMES,
+  type Settings,
+  mergeLayers,
+  parseLayer,
+} from "../analyzer/settings/settings.js";
+import { expectKeys, expectRecord, expectVersion } from "../analyzer/settings/validate.js";
 import type { Arguments } from "./arguments.js";
 import { readJsonFile } from "./json-file.js";
 

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Diagnostic } from "../analyzer/outcome.js";
+import type { Diagnostic } from "../analyzer/findings/outcome.js";
 import { positionOf } from "../ir/positions.js";
 
 /**

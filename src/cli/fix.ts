@@ -1,6 +1,6 @@
 /** Works out what files look like with every safe fix applied. Writes nothing. */
-import type { Diagnostic } from "../analyzer/outcome.js";
-import type { CheckOutcome } from "../analyzer/tally.js";
+import type { Diagnostic } from "../analyzer/findings/outcome.js";
+import type { CheckOutcome } from "../analyzer/findings/tally.js";
 import { type Edit, InputError, type SourceFile } from "../ir/source.js";
 import { groupBy } from "../util/maps.js";
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import { decode } from "../analyzer/encoding.js";
+import { decode } from "../analyzer/files/encoding.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import { relativePath } from "../analyzer/files.js";
+import { relativePath } from "../analyzer/files/paths.js";
 
 /** Reads a file and gives its data to `parse`. Whatever goes wrong, the error names the file. */
 export function readJsonFile<Result>(path: string, cwd: string, parse: (data: unknown) => Result): Result {

@@ -1,8 +1,8 @@
 /** The command from end to end: parse, check, report, and give the exit code. */
 import { plural } from "../../rules/shared/wording.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import type { Outcome } from "../analyzer/outcome.js";
-import { ruleNamed } from "../analyzer/rule-settings.js";
+import type { Outcome } from "../analyzer/findings/outcome.js";
+import { ruleNamed } from "../analyzer/settings/rule-settings.js";
 import { type Arguments, parseArguments } from "./arguments.js";
 import { loadSettings } from "./configuration.js";
 import { type Io, tell } from "./io.js";

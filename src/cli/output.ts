@@ -2,8 +2,8 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import { languageOf, realPath, relativePath } from "../analyzer/files.js";
-import type { Settings } from "../analyzer/settings.js";
+import { languageOf, realPath, relativePath } from "../analyzer/files/paths.js";
+import type { Settings } from "../analyzer/settings/settings.js";
 import type { Arguments } from "./arguments.js";
 import { CONFIGURATION_FILE } from "./configuration.js";
 import { type Io, isTerminal, tell } from "./io.js";

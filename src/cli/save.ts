@@ -1,9 +1,9 @@
 /** Turns rewrites into bytes: files on disk, or a patch. */
 import { readFileSync } from "node:fs";
 import { FILE_HEADERS_ONLY, createTwoFilesPatch } from "diff";
-import { type Encoding, decode, detectEncoding, encode } from "../analyzer/encoding.js";
+import { type Encoding, decode, detectEncoding, encode } from "../analyzer/files/encoding.js";
 import { causeOf } from "../analyzer/errors.js";
-import { relativePath } from "../analyzer/files.js";
+import { relativePath } from "../analyzer/files/paths.js";
 import { InputError } from "../ir/source.js";
 import { writeAtomically } from "./atomic-write.js";
 import type { Rewrite } from "./fix.js";

@@ -1,8 +1,8 @@
 import type { ESLint, Linter, Rule } from "eslint";
 import { RULES } from "../../rules/index.js";
-import type { Preset } from "../analyzer/options.js";
+import type { Preset } from "../analyzer/settings/options.js";
 import { PACKAGE } from "../analyzer/package-files.js";
-import { RULE_PREFIX, presetSetting } from "../analyzer/rule-settings.js";
+import { RULE_PREFIX, presetSetting } from "../analyzer/settings/rule-settings.js";
 import { toEslintRule } from "./rule.js";
 
 interface Plugin extends ESLint.Plugin {

@@ -6,9 +6,13 @@ import type { ReportFixFunction, RuleContext } from "@typescript-eslint/utils/ts
 import type { Rule as EslintRule } from "eslint";
 import type { Problem, Rule } from "../../rules/rule.js";
 import type { TextOutcome } from "../analyzer/check-text.js";
-import { relativePath } from "../analyzer/files.js";
+import { relativePath } from "../analyzer/files/paths.js";
 import { rulePagePath } from "../analyzer/package-files.js";
-import { type ConfiguredRule, defaultOptions, optionsJsonSchema } from "../analyzer/rule-settings.js";
+import {
+  type ConfiguredRule,
+  defaultOptions,
+  optionsJsonSchema,
+} from "../analyzer/settings/rule-settings.js";
 import type { Edit } from "../ir/source.js";
 import { Session } from "./session.js";
 

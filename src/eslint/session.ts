@@ -1,9 +1,9 @@
 /** One analysis a file, whatever the number of rules. */
 import { resolve } from "node:path";
 import { type TextOutcome, checkText } from "../analyzer/check-text.js";
-import type { ConfiguredRule } from "../analyzer/rule-settings.js";
-import { parseLayer } from "../analyzer/settings.js";
-import { expectKeys, expectRecord } from "../analyzer/validate.js";
+import type { ConfiguredRule } from "../analyzer/settings/rule-settings.js";
+import { parseLayer } from "../analyzer/settings/settings.js";
+import { expectKeys, expectRecord } from "../analyzer/settings/validate.js";
 import { memo } from "../util/maps.js";
 
 interface FileContext {

@@ -3,11 +3,11 @@ import { join } from "node:path";
 import fc from "fast-check";
 import ignore from "ignore";
 import { describe, expect, test } from "vitest";
-import { discover } from "../../src/analyzer/discovery.js";
-import { relativePath } from "../../src/analyzer/files.js";
-import { IgnoreList } from "../../src/analyzer/ignore-list.js";
-import type { Options } from "../../src/analyzer/options.js";
-import { mergeLayers, parseLayer } from "../../src/analyzer/settings.js";
+import { discover } from "../../src/analyzer/files/discovery.js";
+import { relativePath } from "../../src/analyzer/files/paths.js";
+import { IgnoreList } from "../../src/analyzer/files/ignore-list.js";
+import type { Options } from "../../src/analyzer/settings/options.js";
+import { mergeLayers, parseLayer } from "../../src/analyzer/settings/settings.js";
 import { workspace } from "../support/workspace.js";
 
 const CHECKOUT = { ".git/HEAD": "" };

@@ -2,9 +2,9 @@
 import { renameSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { DISK, createHost } from "../../src/analyzer/host.js";
+import { DISK, createHost } from "../../src/analyzer/files/host.js";
 import { analyze } from "../../src/analyzer/index.js";
-import { SourceCache } from "../../src/analyzer/source-cache.js";
+import { SourceCache } from "../../src/analyzer/files/source-cache.js";
 import { places } from "../support/command.js";
 import { SAVED_AS } from "../support/encodings.js";
 import { asLintMessage, lint } from "../support/eslint.js";

@@ -3,7 +3,7 @@ import { readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { RULES } from "../../rules/index.js";
-import { languageOf, relativePath } from "../../src/analyzer/files.js";
+import { languageOf, relativePath } from "../../src/analyzer/files/paths.js";
 import { jsonReport, places } from "../support/command.js";
 import { asLintMessage, lint } from "../support/eslint.js";
 import { ROOT } from "../support/workspace.js";

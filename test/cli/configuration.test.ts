@@ -4,8 +4,13 @@ import Ajv from "ajv";
 import { format, resolveConfig } from "prettier";
 import { expect, test } from "vitest";
 import { RULES } from "../../rules/index.js";
-import { LEVELS, PRESETS, RULE_PREFIX, optionsJsonSchema } from "../../src/analyzer/rule-settings.js";
-import { API_NAMES } from "../../src/analyzer/settings.js";
+import {
+  LEVELS,
+  PRESETS,
+  RULE_PREFIX,
+  optionsJsonSchema,
+} from "../../src/analyzer/settings/rule-settings.js";
+import { API_NAMES } from "../../src/analyzer/settings/settings.js";
 import { jsonReport, kmapLint, places } from "../support/command.js";
 import * as sample from "../support/samples.js";
 import { ROOT, workspace } from "../support/workspace.js";

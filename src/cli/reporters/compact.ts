@@ -1,5 +1,5 @@
 /** One line a finding, as compilers print them and editors read them. */
-import { startOf } from "../../analyzer/outcome.js";
+import { startOf } from "../../analyzer/findings/outcome.js";
 import type { Site } from "../../ir/source.js";
 import { printable, printablePath } from "../printable.js";
 import { type Reporter, skippedMessage } from "./reporter.js";

@@ -1,7 +1,7 @@
 /** Workflow commands, which GitHub Actions shows as annotations. */
-import { relativePath } from "../../analyzer/files.js";
-import { type Diagnostic, startOf, toFinding } from "../../analyzer/outcome.js";
-import { RULE_PREFIX } from "../../analyzer/rule-settings.js";
+import { relativePath } from "../../analyzer/files/paths.js";
+import { type Diagnostic, startOf, toFinding } from "../../analyzer/findings/outcome.js";
+import { RULE_PREFIX } from "../../analyzer/settings/rule-settings.js";
 import { printable } from "../printable.js";
 import { type Reporter, skippedMessage } from "./reporter.js";
 

@@ -1,4 +1,4 @@
-import { toReport } from "../../analyzer/outcome.js";
+import { toReport } from "../../analyzer/findings/outcome.js";
 import { printableJson } from "../printable.js";
 import type { Reporter } from "./reporter.js";
 

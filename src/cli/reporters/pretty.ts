@@ -1,7 +1,7 @@
 /** Code frames, for people. */
 import type { Note } from "../../../rules/rule.js";
-import { type Diagnostic, startOf } from "../../analyzer/outcome.js";
-import { RULE_PREFIX } from "../../analyzer/rule-settings.js";
+import { type Diagnostic, startOf } from "../../analyzer/findings/outcome.js";
+import { RULE_PREFIX } from "../../analyzer/settings/rule-settings.js";
 import { positionOf, textOfLine, startOfLine } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import { printable } from "../printable.js";

@@ -1,4 +1,4 @@
-import type { Outcome, SkippedFunction } from "../../analyzer/outcome.js";
+import type { Outcome, SkippedFunction } from "../../analyzer/findings/outcome.js";
 
 export interface ReportContext {
   readonly cwd: string;

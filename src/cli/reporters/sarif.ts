@@ -2,10 +2,10 @@
 import type * as Sarif from "sarif";
 import { RULES } from "../../../rules/index.js";
 import type { Rule } from "../../../rules/rule.js";
-import { relativePath } from "../../analyzer/files.js";
-import type { Diagnostic, Outcome } from "../../analyzer/outcome.js";
+import { relativePath } from "../../analyzer/files/paths.js";
+import type { Diagnostic, Outcome } from "../../analyzer/findings/outcome.js";
 import { PACKAGE } from "../../analyzer/package-files.js";
-import { UNUSED_SUPPRESSION } from "../../analyzer/suppression.js";
+import { UNUSED_SUPPRESSION } from "../../analyzer/findings/suppression.js";
 import { positionOf } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import { fingerprintOf } from "../fingerprint.js";

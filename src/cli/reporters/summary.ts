@@ -1,7 +1,7 @@
 /** The closing lines of a run: how much each rule found, and how much was checked. */
 import { plural } from "../../../rules/shared/wording.js";
-import { compareText } from "../../analyzer/files.js";
-import type { Diagnostic, Outcome } from "../../analyzer/outcome.js";
+import { compareText } from "../../analyzer/files/paths.js";
+import type { Diagnostic, Outcome } from "../../analyzer/findings/outcome.js";
 
 export function summaryOf({ diagnostics, skipped, errors, stats }: Outcome, hiddenWarnings: number): string {
   const errorCount = diagnostics.filter(({ severity }) => severity === "error").length;

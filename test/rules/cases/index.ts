@@ -1,7 +1,7 @@
 import { RULES } from "../../../rules/index.js";
 import { type Case, type Program, type RuleCases, programOf } from "../support/case.js";
 import { diagnose } from "../support/lint.js";
-import type { Diagnostic } from "../../../src/analyzer/outcome.js";
+import type { Diagnostic } from "../../../src/analyzer/findings/outcome.js";
 
 export interface Checked extends Case {
   readonly rule: string;

@@ -2,9 +2,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { RULES } from "../../../rules/index.js";
 import { check } from "../../../src/analyzer/check.js";
-import { createHost } from "../../../src/analyzer/host.js";
-import type { Diagnostic } from "../../../src/analyzer/outcome.js";
-import { mergeLayers, parseLayer } from "../../../src/analyzer/settings.js";
+import { createHost } from "../../../src/analyzer/files/host.js";
+import type { Diagnostic } from "../../../src/analyzer/findings/outcome.js";
+import { mergeLayers, parseLayer } from "../../../src/analyzer/settings/settings.js";
 import type { Edit } from "../../../src/ir/source.js";
 import type { Case, Program } from "./case.js";
 

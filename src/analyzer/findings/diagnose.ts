@@ -1,13 +1,13 @@
 /** Runs rules on what the engine found in one file. The plugin and the command both come through here. */
-import { engineOptionsFrom } from "../../rules/index.js";
-import type { Problem } from "../../rules/rule.js";
-import type { EngineOptions, FunctionReport } from "../engine/report.js";
-import type { IrFunction } from "../ir/ir.js";
-import type { Rewriter } from "../ir/rewriter.js";
-import { encloses } from "../ir/source.js";
-import type { FileAnalysis } from "./language.js";
+import { engineOptionsFrom } from "../../../rules/index.js";
+import type { Problem } from "../../../rules/rule.js";
+import type { EngineOptions, FunctionReport } from "../../engine/report.js";
+import type { IrFunction } from "../../ir/ir.js";
+import type { Rewriter } from "../../ir/rewriter.js";
+import { encloses } from "../../ir/source.js";
+import type { FileAnalysis } from "../language.js";
 import type { SkippedFunction } from "./outcome.js";
-import type { ConfiguredRule } from "./rule-settings.js";
+import type { ConfiguredRule } from "../settings/rule-settings.js";
 
 export interface FunctionProblem extends Problem {
   readonly function: string;

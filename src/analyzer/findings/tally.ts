@@ -1,14 +1,14 @@
 /** Runs the rules on each file as it is analysed, and keeps only what the report needs. */
-import { RULES } from "../../rules/index.js";
-import type { Rewriter } from "../ir/rewriter.js";
-import type { InputError, Site, SourceFile } from "../ir/source.js";
-import { append } from "../util/maps.js";
+import { RULES } from "../../../rules/index.js";
+import type { Rewriter } from "../../ir/rewriter.js";
+import type { InputError, Site, SourceFile } from "../../ir/source.js";
+import { append } from "../../util/maps.js";
 import { skippedIn, problemsIn } from "./diagnose.js";
-import { internalError } from "./errors.js";
-import { compareText } from "./files.js";
-import type { FileAnalysis } from "./language.js";
+import { internalError } from "../errors.js";
+import { compareText } from "../files/paths.js";
+import type { FileAnalysis } from "../language.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "../settings/settings.js";
 import { Suppressions, mentionsSuppression } from "./suppression.js";
 
 export interface TallyOptions {

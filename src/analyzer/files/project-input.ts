@@ -1,11 +1,11 @@
 /** Reads a caller's ts-morph project. Only paths and text cross over, so any version will do. */
 import { join, resolve } from "node:path";
 import type { Project } from "ts-morph";
-import { InputError, type SourceHost } from "../ir/source.js";
+import { InputError, type SourceHost } from "../../ir/source.js";
 import { type Targets, targetsFrom } from "./discovery.js";
-import { isWithin, languageOf } from "./files.js";
+import { isWithin, languageOf } from "./paths.js";
 import { createHost, sourceFrom } from "./host.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "../settings/settings.js";
 
 /** Stands in for the tsconfig of a project whose options were given in code. */
 const VIRTUAL_TSCONFIG = "tsconfig.ts-morph-project.json";

@@ -1,7 +1,7 @@
 /** Small questions about paths and the disk. */
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import type { Language } from "../ir/source.js";
+import type { Language } from "../../ir/source.js";
 
 export const EXTENSIONS = ".ts, .mts, .cts, .tsx, .js, .mjs, .cjs, .jsx, .c or .h";
 

@@ -1,6 +1,6 @@
 /** Finds a file's comments, and tells them from text in strings that only looks like one. */
-import { type TS, parse, ts } from "../frontends/typescript/compiler.js";
-import type { Site, SourceFile } from "../ir/source.js";
+import { type TS, parse, ts } from "../../frontends/typescript/compiler.js";
+import type { Site, SourceFile } from "../../ir/source.js";
 
 const COMMENT = /\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
 const C_LITERAL = /"(?:\\[^]|[^"\\\r\n])*"|'(?:\\[^]|[^'\\\r\n])*'/;

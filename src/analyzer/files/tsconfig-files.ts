@@ -1,9 +1,9 @@
 /** Lists the files that a tsconfig includes, and those of the projects that it refers to. */
 import { dirname, resolve } from "node:path";
-import { type TS, parse, ts } from "../frontends/typescript/compiler.js";
-import { InputError } from "../ir/source.js";
-import { unreadable } from "./errors.js";
-import { languageOf } from "./files.js";
+import { type TS, parse, ts } from "../../frontends/typescript/compiler.js";
+import { InputError } from "../../ir/source.js";
+import { unreadable } from "../errors.js";
+import { languageOf } from "./paths.js";
 import { DISK } from "./host.js";
 
 /** Unknown options may come from a newer compiler, and one of several projects may have no files. */

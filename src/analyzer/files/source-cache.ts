@@ -1,5 +1,5 @@
-import type { SourceFile } from "../ir/source.js";
-import { languageOf } from "./files.js";
+import type { SourceFile } from "../../ir/source.js";
+import { languageOf } from "./paths.js";
 
 interface Entry {
   readonly source: SourceFile;

@@ -1,8 +1,8 @@
 /** All that a run found, with the source still at hand, and how it becomes the public report. */
-import type { Problem } from "../../rules/rule.js";
-import { positionOf } from "../ir/positions.js";
-import type { InputError, Site } from "../ir/source.js";
-import { relativePath } from "./files.js";
+import type { Problem } from "../../../rules/rule.js";
+import { positionOf } from "../../ir/positions.js";
+import type { InputError, Site } from "../../ir/source.js";
+import { relativePath } from "../files/paths.js";
 import type { Finding, Note, Report, Severity, Stats } from "./report.js";
 
 export interface Diagnostic extends Problem {

@@ -1,10 +1,10 @@
 /** Lists the source files below a folder. */
 import { type Dirent, existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
-import type { InputError } from "../ir/source.js";
+import type { InputError } from "../../ir/source.js";
 import { decode } from "./encoding.js";
-import { unreadable } from "./errors.js";
-import { folderWith, languageOf } from "./files.js";
+import { unreadable } from "../errors.js";
+import { folderWith, languageOf } from "./paths.js";
 import { IgnoreList } from "./ignore-list.js";
 
 const NEVER_ENTERED = new Set(["node_modules", ".git"]);

@@ -1,10 +1,10 @@
 /** Turns the paths that a user gives into the files to check. */
 import { type Stats, statSync } from "node:fs";
-import { InputError } from "../ir/source.js";
-import { errorCode, unreadable } from "./errors.js";
-import { EXTENSIONS, languageOf, realPath } from "./files.js";
+import { InputError } from "../../ir/source.js";
+import { errorCode, unreadable } from "../errors.js";
+import { EXTENSIONS, languageOf, realPath } from "./paths.js";
 import { IgnoreList } from "./ignore-list.js";
-import type { IgnorePatterns, Settings } from "./settings.js";
+import type { IgnorePatterns, Settings } from "../settings/settings.js";
 import { tsconfigFiles } from "./tsconfig-files.js";
 import { listFolder } from "./walk.js";
 

@@ -1,9 +1,9 @@
 /** Comments that turn rules off. They follow ESLint's grammar, under another name in C. */
-import { positionOf } from "../ir/positions.js";
-import { type Site, type SourceFile, textOf } from "../ir/source.js";
+import { positionOf } from "../../ir/positions.js";
+import { type Site, type SourceFile, textOf } from "../../ir/source.js";
 import { commentsOf } from "./comments.js";
 import type { Diagnostic } from "./outcome.js";
-import { RULE_PREFIX } from "./rule-settings.js";
+import { RULE_PREFIX } from "../settings/rule-settings.js";
 
 export const UNUSED_SUPPRESSION = "unused-suppression";
 

@@ -1,9 +1,9 @@
 /** Which rules are on, how severe they are and with which options. */
-import { RULES } from "../../rules/index.js";
-import type { OptionSchema, Rule, RuleContext } from "../../rules/rule.js";
+import { RULES } from "../../../rules/index.js";
+import type { OptionSchema, Rule, RuleContext } from "../../../rules/rule.js";
 import { unknownName } from "./nearest.js";
 import type { Level, Preset, RuleSetting } from "./options.js";
-import type { Severity } from "./report.js";
+import type { Severity } from "../findings/report.js";
 import { expectKeys, expectOneOf, expectRecord, wrongValue } from "./validate.js";
 
 export const RULE_PREFIX = "kmap/";

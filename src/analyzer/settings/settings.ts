@@ -1,6 +1,6 @@
 /** Validates users' options, and merges those that come from several places. */
 import { resolve } from "node:path";
-import { KMAP_API } from "../api/table.js";
+import { KMAP_API } from "../../api/table.js";
 import type { Options, Preset } from "./options.js";
 import {
   type EnabledRule,

@@ -1,5 +1,5 @@
 /** Checks on data that a user wrote. Each throws a `UsageError` that names the setting. */
-import { UsageError } from "./errors.js";
+import { UsageError } from "../errors.js";
 import { unknownName } from "./nearest.js";
 
 export function wrongValue(what: string, expected: string, value: unknown): UsageError {

@@ -1,5 +1,5 @@
 /** Helps with a mistyped name. */
-import { UsageError } from "./errors.js";
+import { UsageError } from "../errors.js";
 
 /** Levenshtein's: how many characters must be added, removed or replaced. */
 function editDistance(a: string, b: string): number {

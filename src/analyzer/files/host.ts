@@ -1,10 +1,10 @@
 /** Gives front ends their files. */
 import { type Stats, readFileSync, statSync } from "node:fs";
-import { InputError, type SourceFile, type SourceHost } from "../ir/source.js";
-import { memo } from "../util/maps.js";
+import { InputError, type SourceFile, type SourceHost } from "../../ir/source.js";
+import { memo } from "../../util/maps.js";
 import { decode } from "./encoding.js";
-import { errorCode, unreadable } from "./errors.js";
-import { realPath } from "./files.js";
+import { errorCode, unreadable } from "../errors.js";
+import { realPath } from "./paths.js";
 import { SourceCache } from "./source-cache.js";
 
 const MIB = 2 ** 20;
