@@ -7,7 +7,7 @@ import type { Options } from "./settings/options.js";
 import { toReport } from "./findings/outcome.js";
 import { projectInput } from "./files/project-input.js";
 import type { Report } from "./findings/report.js";
-import { OPTION_NAMES, mergeLayers, parseLayer } from "./settings/settings.js";
+import { OPTION_NAMES, expectFolders, mergeLayers, parseLayer } from "./settings/settings.js";
 import { expectKeys, expectRecord, expectString, expectStrings } from "./settings/validate.js";
 
 export interface AnalyzeOptions extends Options {
@@ -31,8 +31,9 @@ export async function analyze(options: AnalyzeOptions = {}): Promise<Report> {
   );
   const paths = expectStrings("paths", options.paths ?? []).map((path) => resolve(cwd, path));
   const settings = mergeLayers([parseLayer(options, cwd)]);
+  expectFolders(settings, cwd, project && ((path) => project.getFileSystem().directoryExistsSync(path)));
   const input = project
     ? projectInput(project, paths, cwd, settings)
     : { targets: discover(paths, cwd, settings), host: createHost(), settings };
-  return toReport(await check(input), cwd);
+  return toReport(await check({ ...input, cwd }), cwd);
 }

@@ -4,7 +4,8 @@ import { InputError, type Language, type SourceFile, type SourceHost } from "../
 import { groupBy } from "../util/maps.js";
 import { engineOptionsFor } from "./findings/diagnose.js";
 import type { Targets } from "./files/discovery.js";
-import { languageOf } from "./files/paths.js";
+import { folderWith, languageOf } from "./files/paths.js";
+import { CONFIGURATION_FILE } from "./settings/settings.js";
 import type { LanguageRequest, LanguageResult } from "./language.js";
 import { type TallyOptions, type CheckOutcome, Tally } from "./findings/tally.js";
 import { missingTsconfig } from "./files/tsconfig-files.js";
@@ -12,6 +13,7 @@ import { missingTsconfig } from "./files/tsconfig-files.js";
 export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;
   readonly host: SourceHost;
+  readonly cwd?: string;
   /** Narrows the report, not the analysis. `dependencies` are the files that findings in `path` rest on. */
   readonly reportsOn?: (path: string, dependencies: ReadonlySet<string>) => boolean;
   readonly onProgress?: LanguageRequest["onProgress"];
@@ -54,11 +56,12 @@ async function checkFiles(
   request: CheckRequest,
   tally: Tally,
 ): Promise<void> {
-  const { targets, settings, host, reportsOn, onProgress } = request;
-  const { behavesLike, tsconfig } = settings;
+  const { targets, settings, host, cwd, reportsOn, onProgress } = request;
+  const { behavesLike, tsconfig, root, kernel } = settings;
+  const places = { tsconfig, root, kernel, cwd, configFolder: cwd && folderWith(CONFIGURATION_FILE, cwd) };
   const engine = engineOptionsFor(settings.rules);
   const named = new Set(files.filter((path) => targets.named.has(path)));
-  const results = await frontEnd.analyse({ files, named, host, engine, behavesLike, tsconfig, onProgress });
+  const results = await frontEnd.analyse({ files, named, host, engine, behavesLike, ...places, onProgress });
 
   const unreached = new Set(files);
   for (const result of results) {

@@ -1,2 +1,2 @@
 export { type AnalyzeOptions, analyze } from "./analyze.js";
-export type { Finding, Report } from "./findings/report.js";
+export type { Finding, Mapping, Reason, Remark, Report } from "./findings/report.js";

@@ -1,5 +1,5 @@
 /** What the analyzer asks of each language, and what it gets back. */
-import type { EngineOptions, FunctionReport } from "../engine/report.js";
+import type { EngineOptions, FunctionReport, MappingVerdict } from "../engine/report.js";
 import type { InputError, Site, SourceFile, SourceHost } from "../ir/source.js";
 
 export interface LanguageRequest {
@@ -13,14 +13,29 @@ export interface LanguageRequest {
   readonly behavesLike: Readonly<Record<string, string>>;
   /** Without one, each TypeScript file uses the nearest. */
   readonly tsconfig?: string;
+  /** The folder whose C definitions are known, if the user has set it. Absolute, as are the next three. */
+  readonly root?: string;
+  /** A kernel tree whose definitions are added to those under the root. */
+  readonly kernel?: string;
+  /** The folder of the nearest `kmap-lint.json`, from the working folder upwards. */
+  readonly configFolder?: string;
+  readonly cwd?: string;
   readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface UnparsedFunction {
+  readonly name: string;
+  readonly site: Site;
+  readonly reason: string;
+  /** Its map calls, as far as they can be made out. */
+  readonly verdicts?: readonly MappingVerdict[];
 }
 
 export interface FileAnalysis {
   readonly source: SourceFile;
   readonly reports: readonly FunctionReport[];
   /** Functions that may map but could not be lowered. */
-  readonly unparsed: readonly { readonly name: string; readonly site: Site; readonly reason: string }[];
+  readonly unparsed: readonly UnparsedFunction[];
   /** The other files that its findings may depend on. */
   dependencies(): ReadonlySet<string>;
 }

@@ -1,11 +1,12 @@
 /** Settles the settings of a run, from the configuration file and the flags. */
-import { existsSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { folderWith } from "../analyzer/files/paths.js";
+import { folderWith, isFolder } from "../analyzer/files/paths.js";
 import {
+  CONFIGURATION_FILE,
   type Layer,
   OPTION_NAMES,
   type Settings,
+  expectFolders,
   mergeLayers,
   parseLayer,
 } from "../analyzer/settings/settings.js";
@@ -13,18 +14,18 @@ import { expectKeys, expectRecord, expectVersion } from "../analyzer/settings/va
 import type { Arguments } from "./arguments.js";
 import { readJsonFile } from "./json-file.js";
 
-export const CONFIGURATION_FILE = "kmap-lint.json";
 const VERSION = 1;
 
 export function loadSettings({ flags, rules }: Arguments, cwd: string): Settings {
   const tsconfig = flags.project && tsconfigAt(resolve(cwd, flags.project));
-  const fromFlags = parseLayer(
-    { preset: flags.preset, rules, tsconfig, ignore: flags["ignore-pattern"] },
-    cwd,
-  );
+  const { preset, root, kernel, "ignore-pattern": ignore } = flags;
+  const fromFlags = parseLayer({ preset, rules, tsconfig, root, kernel, ignore }, cwd);
   const path = flags.config === undefined ? nearestFile(cwd) : resolve(cwd, flags.config);
-  if (path === undefined) return mergeLayers([fromFlags]);
-  return mergeLayers([readJsonFile(path, cwd, (data) => parseFile(data, dirname(path))), fromFlags]);
+  const fromFile =
+    path === undefined ? [] : [readJsonFile(path, cwd, (data) => parseFile(data, dirname(path)))];
+  const settings = mergeLayers([...fromFile, fromFlags]);
+  expectFolders(settings, cwd);
+  return settings;
 }
 
 function nearestFile(cwd: string): string | undefined {
@@ -41,5 +42,5 @@ function parseFile(data: unknown, folder: string): Layer {
 
 /** Like `tsc --project`, it takes the folder of a tsconfig too. */
 function tsconfigAt(path: string): string {
-  return existsSync(path) && statSync(path).isDirectory() ? join(path, "tsconfig.json") : path;
+  return isFolder(path) ? join(path, "tsconfig.json") : path;
 }

@@ -17,6 +17,8 @@ Rules:
 
 Files:
   -p, --project TSCONFIG            Resolve imports with it; with no paths, check its files
+      --root FOLDER                 Take C definitions from below this folder
+      --kernel FOLDER               Add a kernel tree's definitions to a module's
       --ignore-pattern PATTERN      Leave files out, as .gitignore does; repeatable
       --stdin-filename PATH         Check standard input as if it were this file
       --changed-since REF           Report only on files changed in git, and on their callers

@@ -41,6 +41,7 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
     return check({
       targets: narrowed ?? targets,
       settings,
+      cwd: io.cwd,
       host: createHost(overlay),
       reportsOn: narrowed ? undefined : reportsOn,
       readForSuppressions: wantsUnused ? (path) => createHost(overlay).read(path) : undefined,

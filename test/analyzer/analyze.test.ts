@@ -12,6 +12,13 @@ describe("the report", () => {
     const cwd = workspace({ "src/copy.ts": sample.MISORDERED, "src/plain.ts": "export {};" });
     const report = await analyze({ cwd, paths: ["src"] });
     const note = { file: "src/copy.ts", column: 15, message: expect.any(String) };
+    const mapping = {
+      file: "src/copy.ts",
+      function: "copy",
+      column: 15,
+      api: "kmap_local_page",
+      assumes: [],
+    };
     expect(report).toEqual({
       version: 1,
       findings: [
@@ -33,6 +40,11 @@ describe("the report", () => {
         },
       ],
       skipped: [],
+      mappings: [
+        { ...mapping, line: 3, verdict: "finding" },
+        // Whether the mapping on top shares in the finding is the engine's to say.
+        expect.objectContaining({ ...mapping, line: 4 }),
+      ],
       errors: [],
       stats: { files: 2, functions: 1, mappings: 2 },
     });
@@ -87,6 +99,7 @@ describe("options", () => {
 
   test.each([
     [{ path: ["."] }, 'unknown option "path": did you mean "paths"?'],
+    [{ kernel: "gone" }, "kernel must be a folder, and gone is not one"],
     [{ paths: "src" }, 'paths must be a list of strings, not "src"'],
     [{ rules: { "unmap-ordr": "off" } }, 'unknown rule "unmap-ordr": did you mean "unmap-order"?'],
   ])("%j is refused", async (options, message) => {

@@ -56,6 +56,8 @@ test.each([
   ["--project app.json --output-file app.json", "--output-file app.json would overwrite an input"],
   ["--output-file kmap-lint.json", "--output-file kmap-lint.json has the name of a configuration file"],
   ["--output-file a.ts/report.txt", "a.ts/report.txt: cannot be written"],
+  ["--root a.ts", "root must be a folder, and a.ts is not one"],
+  ["--kernel ../gone", "kernel must be a folder, and ../gone is not one"],
   ["--config gone.json", "gone.json: no such file or directory"],
 ])("`%s` is refused in one line", async (line, message) => {
   const { code, stdout, stderr } = await kmapLint(workspace({ "a.ts": sample.CLEAN }), line.split(" "));

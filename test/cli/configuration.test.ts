@@ -42,6 +42,11 @@ const SCHEMA = {
       additionalProperties: { enum: API_NAMES.toSorted() },
     },
     tsconfig: { description: "The tsconfig that resolves imports, relative to this file.", type: "string" },
+    root: { description: "The folder whose C definitions are known, relative to this file.", type: "string" },
+    kernel: {
+      description: "A kernel tree whose definitions are added, relative to this file.",
+      type: "string",
+    },
     ignore: {
       description: "Files to leave out, as .gitignore patterns relative to this file.",
       type: "array",
@@ -106,6 +111,7 @@ test.each([
   [{ ignores: [] }, 'unknown setting "ignores": did you mean "ignore"?'],
   [{ ignore: "out" }, 'ignore must be a list of strings, not "out"'],
   [{ preset: null }, "preset must be a string, not null"],
+  [{ root: [] }, "root must be a string, not []"],
   [{ tsconfig: true }, "tsconfig must be a string, not true"],
   [{ rules: { "no-deprecate": "off" } }, 'unknown rule "no-deprecate": did you mean "no-deprecated"?'],
   [

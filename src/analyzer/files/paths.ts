@@ -1,5 +1,5 @@
 /** Small questions about paths and the disk. */
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { Language } from "../../ir/source.js";
 
@@ -18,6 +18,10 @@ export function relativePath(from: string, to: string): string {
 export function isWithin(folder: string, path: string): boolean {
   const way = relativePath(folder, path);
   return way !== ".." && !way.startsWith("../") && !isAbsolute(way);
+}
+
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }
 
 /** The nearest folder, from `start` upwards, that has an entry called `name`. */

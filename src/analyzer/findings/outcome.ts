@@ -3,7 +3,8 @@ import type { Problem } from "../../../rules/rule.js";
 import { positionOf } from "../../ir/positions.js";
 import type { InputError, Site } from "../../ir/source.js";
 import { relativePath } from "../files/paths.js";
-import type { Finding, Note, Report, Severity, Stats } from "./report.js";
+import type { JudgedMapping } from "./mappings.js";
+import type { Finding, Mapping, Note, Remark, Report, Severity, Stats } from "./report.js";
 
 export interface Diagnostic extends Problem {
   readonly rule: string;
@@ -21,6 +22,7 @@ export interface SkippedFunction {
 export interface Outcome {
   readonly diagnostics: readonly Diagnostic[];
   readonly skipped: readonly SkippedFunction[];
+  readonly mappings: readonly JudgedMapping[];
   readonly errors: readonly InputError[];
   readonly stats: Stats;
 }
@@ -48,7 +50,21 @@ export function toFinding(diagnostic: Diagnostic, cwd: string): Finding {
   };
 }
 
-export function toReport({ diagnostics, skipped, errors, stats }: Outcome, cwd: string): Report {
+function toRemark({ message, site }: { message: string; site: Site }, cwd: string): Remark {
+  const { file, line } = startOf(site, cwd);
+  return { message, file, line };
+}
+
+function toMapping(mapping: JudgedMapping, cwd: string): Mapping {
+  const { file, line, column } = startOf(mapping.site, cwd);
+  const call = { file, function: mapping.function, line, column, api: mapping.api };
+  const assumes = mapping.assumes.map((remark) => toRemark(remark, cwd));
+  if (mapping.verdict !== "unverified") return { ...call, verdict: mapping.verdict, assumes };
+  const reason = { kind: mapping.reason.kind, ...toRemark(mapping.reason, cwd) };
+  return { ...call, verdict: mapping.verdict, reason, assumes };
+}
+
+export function toReport({ diagnostics, skipped, mappings, errors, stats }: Outcome, cwd: string): Report {
   return {
     version: 1,
     findings: diagnostics.map((diagnostic) => toFinding(diagnostic, cwd)),
@@ -56,6 +72,7 @@ export function toReport({ diagnostics, skipped, errors, stats }: Outcome, cwd: 
       const { file, line } = startOf(site, cwd);
       return { file, function: name, line, reason };
     }),
+    mappings: mappings.map((mapping) => toMapping(mapping, cwd)),
     errors: errors.map(({ path, message }) => ({ file: relativePath(cwd, path), message })),
     stats,
   };

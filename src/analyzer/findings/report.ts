@@ -35,6 +35,30 @@ export interface Skipped {
   reason: string;
 }
 
+/** A sentence about the code, and the place that it speaks of. */
+export interface Remark {
+  message: string;
+  file: string;
+  line: number;
+}
+
+/** What stopped the analysis of a mapping. */
+export interface Reason extends Remark {
+  kind: "kept" | "unfollowed" | "unreadable" | "ambiguous" | "suspected" | "limit";
+}
+
+/** A call that leaves a mapping live in its function, and what is known of that mapping. */
+export type Mapping = {
+  file: string;
+  function: string;
+  line: number;
+  column: number;
+  /** The name called: a function of the API, or a wrapper. */
+  api: string;
+  /** The code out of sight that the verdict rests on. */
+  assumes: Remark[];
+} & ({ verdict: "verified" | "finding"; reason?: undefined } | { verdict: "unverified"; reason: Reason });
+
 /** A path that could not be checked. */
 export interface FileError {
   file: string;
@@ -54,6 +78,7 @@ export interface Report {
   version: 1;
   findings: Finding[];
   skipped: Skipped[];
+  mappings: Mapping[];
   errors: FileError[];
   stats: Stats;
 }

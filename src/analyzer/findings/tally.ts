@@ -7,6 +7,7 @@ import { skippedIn, problemsIn } from "./diagnose.js";
 import { internalError } from "../errors.js";
 import { compareText } from "../files/paths.js";
 import type { FileAnalysis } from "../language.js";
+import { type JudgedMapping, detached, mappingsIn } from "./mappings.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
 import type { Settings } from "../settings/settings.js";
 import { Suppressions, mentionsSuppression } from "./suppression.js";
@@ -25,6 +26,7 @@ export interface CheckOutcome extends Outcome {
 export class Tally {
   private readonly diagnostics: Diagnostic[][] = [];
   private readonly skipped: SkippedFunction[][] = [];
+  private readonly judged: JudgedMapping[][] = [];
   private readonly errors = new Map<string, InputError[]>();
   private readonly checked: string[] = [];
   private functions = 0;
@@ -40,6 +42,7 @@ export class Tally {
   addAnalysis(analysis: FileAnalysis, rewriter: Rewriter): void {
     this.addFile(analysis.source.path, () => diagnoseFile(analysis, rewriter, this.options));
     this.skipped.push(skippedIn(analysis));
+    this.judged.push(mappingsIn(analysis).map(detached));
     for (const { fn, mappings, skipped } of analysis.reports) {
       // Every TypeScript file has top-level code, which counts as a function only if it maps.
       if (skipped === undefined && (fn.kind !== "module" || mappings > 0)) this.functions++;
@@ -58,6 +61,7 @@ export class Tally {
     return {
       diagnostics: this.diagnostics.flat().sort((a, b) => compareSites(a, b) || compareText(a.rule, b.rule)),
       skipped: this.skipped.flat().sort(compareSites),
+      mappings: this.judged.flat().sort(compareSites),
       errors: [...this.errors.values()].flat().sort((a, b) => compareText(a.path, b.path)),
       stats: { files: covered.length, functions, mappings },
       covered,

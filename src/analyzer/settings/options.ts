@@ -15,6 +15,10 @@ export interface Options {
   readonly behavesLike?: Readonly<Record<string, string>>;
   /** How imports are resolved. Default: the `tsconfig.json` nearest to each file. */
   readonly tsconfig?: string;
+  /** The folder whose C definitions are known. Default: the top of the kernel tree or project. */
+  readonly root?: string;
+  /** A kernel tree whose definitions are added to those of an out-of-tree module. */
+  readonly kernel?: string;
   /** Files to leave out, as `.gitignore` patterns. */
   readonly ignore?: readonly string[];
 }

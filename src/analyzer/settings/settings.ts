@@ -1,6 +1,8 @@
 /** Validates users' options, and merges those that come from several places. */
 import { resolve } from "node:path";
 import { KMAP_API } from "../../api/table.js";
+import { UsageError } from "../errors.js";
+import { isFolder, relativePath } from "../files/paths.js";
 import type { Options, Preset } from "./options.js";
 import {
   type EnabledRule,
@@ -11,11 +13,15 @@ import {
 } from "./rule-settings.js";
 import { expectOneOf, expectRecord, expectString, expectStrings } from "./validate.js";
 
+export const CONFIGURATION_FILE = "kmap-lint.json";
+
 export const OPTION_NAMES: readonly (keyof Options)[] = [
   "preset",
   "rules",
   "behavesLike",
   "tsconfig",
+  "root",
+  "kernel",
   "ignore",
 ];
 
@@ -32,19 +38,23 @@ export interface Layer {
   readonly preset: Preset | undefined;
   readonly rules: readonly RuleChange[];
   readonly behavesLike: Readonly<Record<string, string>>;
-  /** Absolute. */
+  /** Absolute, as are the next two. */
   readonly tsconfig: string | undefined;
+  readonly root: string | undefined;
+  readonly kernel: string | undefined;
   readonly ignore: IgnorePatterns;
 }
 
-export interface Settings extends Pick<Layer, "behavesLike" | "tsconfig"> {
+export interface Settings extends Pick<Layer, "behavesLike" | "tsconfig" | "root" | "kernel"> {
   readonly rules: readonly EnabledRule[];
   readonly ignore: readonly IgnorePatterns[];
 }
 
 /** Paths and patterns in `options` are relative to `folder`. */
 export function parseLayer(options: { readonly [Name in keyof Options]?: unknown }, folder: string): Layer {
-  const { preset, rules = {}, behavesLike = {}, tsconfig, ignore = [] } = options;
+  const { preset, rules = {}, behavesLike = {}, ignore = [] } = options;
+  const path = (name: keyof Options): string | undefined =>
+    options[name] === undefined ? undefined : resolve(folder, expectString(name, options[name]));
   const models = Object.entries(expectRecord("behavesLike", behavesLike)).map(
     ([name, model]) => [name, expectOneOf(`API call for behavesLike.${name}`, model, API_NAMES)] as const,
   );
@@ -52,7 +62,9 @@ export function parseLayer(options: { readonly [Name in keyof Options]?: unknown
     preset: preset === undefined ? undefined : expectOneOf("preset", preset, PRESETS),
     rules: Object.entries(expectRecord("rules", rules)).map(([name, value]) => parseRuleChange(name, value)),
     behavesLike: Object.fromEntries(models),
-    tsconfig: tsconfig === undefined ? undefined : resolve(folder, expectString("tsconfig", tsconfig)),
+    tsconfig: path("tsconfig"),
+    root: path("root"),
+    kernel: path("kernel"),
     ignore: { folder, patterns: expectStrings("ignore", ignore) },
   };
 }
@@ -65,6 +77,18 @@ export function mergeLayers(layers: readonly Layer[]): Settings {
     rules: enabledRules(preset, changes),
     behavesLike: Object.fromEntries(layers.flatMap((layer) => Object.entries(layer.behavesLike))),
     tsconfig: layers.findLast((layer) => layer.tsconfig)?.tsconfig,
+    root: layers.findLast((layer) => layer.root)?.root,
+    kernel: layers.findLast((layer) => layer.kernel)?.kernel,
     ignore: layers.map((layer) => layer.ignore).filter(({ patterns }) => patterns.length > 0),
   };
+}
+
+/** With a mistyped folder, every wrapper would be out of sight and the run would look clean. */
+export function expectFolders(settings: Settings, cwd: string, exists = isFolder): void {
+  for (const name of ["root", "kernel"] as const) {
+    const path = settings[name];
+    if (path !== undefined && !exists(path)) {
+      throw new UsageError(`${name} must be a folder, and ${relativePath(cwd, path)} is not one`);
+    }
+  }
 }
