@@ -7,6 +7,7 @@ import { noHighmemPageAddress } from "./no-highmem-page-address.js";
 import { noMismatchedUnmap } from "./no-mismatched-unmap.js";
 import { noPageOverrun } from "./no-page-overrun.js";
 import { noSleepInAtomic } from "./no-sleep-in-atomic.js";
+import { noUnverifiedMapping } from "./no-unverified-mapping.js";
 import { noUseAfterUnmap } from "./no-use-after-unmap.js";
 import { preferPageHelper } from "./prefer-page-helper.js";
 import { requireUnmap } from "./require-unmap.js";
@@ -26,6 +27,7 @@ export const RULES: readonly Rule[] = [
   maxNesting,
   noHighmemPageAddress,
   preferPageHelper,
+  noUnverifiedMapping,
 ];
 
 /** Some options change what the engine explores, which it does once for all rules. */

@@ -1,4 +1,4 @@
-import type { FunctionReport } from "../src/engine/report.js";
+import type { FunctionReport, MappingVerdict } from "../src/engine/report.js";
 import type { Edit, Site } from "../src/ir/source.js";
 import type { Rewriter } from "../src/ir/rewriter.js";
 
@@ -53,5 +53,8 @@ export interface Rule {
   readonly options: Readonly<Record<string, OptionSchema>>;
   readonly hasFix: boolean;
   readonly hasSuggestions: boolean;
-  check(report: FunctionReport, context: RuleContext): Problem[];
+  /** Called for each function that was analysed. */
+  check?(report: FunctionReport, context: RuleContext): Problem[];
+  /** Called for each map call, also in a function that could not be analysed. */
+  checkMapping?(mapping: MappingVerdict): Problem[];
 }

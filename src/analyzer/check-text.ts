@@ -6,6 +6,7 @@ import { engineOptionsFor, problemsIn, skippedIn } from "./findings/diagnose.js"
 import { internalError } from "./errors.js";
 import { createHost } from "./files/host.js";
 import type { SkippedFunction } from "./findings/outcome.js";
+import type { FileAnalysis } from "./language.js";
 import type { ConfiguredRule } from "./settings/rule-settings.js";
 import type { Settings } from "./settings/settings.js";
 import { missingTsconfig } from "./files/tsconfig-files.js";
@@ -31,12 +32,13 @@ export function checkText({ path, text, rules, behavesLike, tsconfig }: TextRequ
     if (tsconfig !== undefined && !host.isFile(tsconfig)) throw missingTsconfig(tsconfig);
     const engine = engineOptionsFor(rules);
     const request = { files: [path], named: new Set<string>(), host, engine, behavesLike, tsconfig };
-    const [analysis] = analyseTypeScript(request);
-    if (analysis instanceof InputError) throw analysis;
-    if (!analysis) return { problems: new Map(), skipped: [], errors: [] };
+    const results = [...analyseTypeScript(request)];
+    const errors = results.filter((result) => result instanceof InputError);
+    const analysis = results.find((result): result is FileAnalysis => !(result instanceof InputError));
+    if (!analysis) return { problems: new Map(), skipped: [], errors };
     const rewriter = typescriptRewriter(analysis.source);
     const problems = new Map(rules.map((each) => [each.rule, problemsIn(analysis, each, rewriter)]));
-    return { problems, skipped: skippedIn(analysis), errors: [] };
+    return { problems, skipped: skippedIn(analysis), errors };
   } catch (error) {
     return { problems: new Map(), skipped: [], errors: [internalError(path, error)] };
   }

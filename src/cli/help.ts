@@ -10,7 +10,7 @@ Usage: kmap-lint [options] [paths...]
 Paths are files or folders. With none, it checks the working folder.
 
 Rules:
-      --preset NAME                 recommended (default) or strict
+      --preset NAME                 recommended (default), strict or verified
       --rule NAME=LEVEL             Set a rule to off, warn or error; repeatable
       --explain RULE                Print a rule's page
   -c, --config FILE                 Use this in place of the nearest kmap-lint.json
@@ -27,6 +27,7 @@ Output:
   -f, --format NAME                 pretty (default), compact, json, sarif or github
   -o, --output-file FILE            Write the report to a file
   -q, --quiet                       Hide warnings
+      --show-unverified             List the mappings that could not be verified, and why
 
 Fixes:
       --fix                         Apply the fixes that are proved safe
@@ -35,6 +36,7 @@ Fixes:
 Gate:
       --max-warnings N              Fail on more than N warnings
       --fail-on-skipped             Fail if a function could not be analysed
+      --fail-on-unverified          Fail if a mapping could not be verified
       --report-unused-suppressions  Fail on a disable comment that hides nothing
       --baseline FILE               Hide the findings recorded in this file
       --update-baseline             Record today's findings in it

@@ -1,6 +1,7 @@
 /** The command from end to end: parse, check, report, and give the exit code. */
 import { plural } from "../../rules/shared/wording.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
+import { isUnverified } from "../analyzer/findings/mappings.js";
 import type { Outcome } from "../analyzer/findings/outcome.js";
 import { ruleNamed } from "../analyzer/settings/rule-settings.js";
 import { type Arguments, parseArguments } from "./arguments.js";
@@ -44,19 +45,31 @@ async function lint(args: Arguments, io: Io): Promise<number> {
   const result = await run(args, settings, io);
   const outcome = applyBaseline?.(result.outcome) ?? result.outcome;
   await report({ ...result, outcome }, args, io);
-  return verdict(outcome, args, io);
+  return exitCode(outcome, args, io);
 }
 
-function verdict(
-  { diagnostics, skipped, errors }: Outcome,
+function exitCode(outcome: Outcome, args: Arguments, io: Io): number {
+  const passed = limitsPassed(outcome, args);
+  for (const limit of passed) tell(io, limit);
+  if (outcome.errors.length > 0) return EXIT.couldNotRun;
+  const hasErrors = outcome.diagnostics.some(({ severity }) => severity === "error");
+  return hasErrors || passed.length > 0 ? EXIT.findings : EXIT.clean;
+}
+
+function limitsPassed(
+  { diagnostics, skipped, mappings }: Outcome,
   { flags, maxWarnings }: Arguments,
-  io: Io,
-): number {
+): string[] {
   const warnings = diagnostics.filter(({ severity }) => severity === "warning").length;
-  const hasTooManyWarnings = warnings > maxWarnings;
-  const failsOnSkipped = flags["fail-on-skipped"] === true && skipped.length > 0;
-  if (hasTooManyWarnings) tell(io, `${plural(warnings, "warning")}, and --max-warnings is ${maxWarnings}`);
-  if (failsOnSkipped) tell(io, `${plural(skipped.length, "function")} skipped, and --fail-on-skipped is set`);
-  if (errors.length > 0) return EXIT.couldNotRun;
-  return warnings < diagnostics.length || hasTooManyWarnings || failsOnSkipped ? EXIT.findings : EXIT.clean;
+  const unverified = mappings.filter(isUnverified).length;
+  const passed: string[] = [];
+  if (warnings > maxWarnings)
+    passed.push(`${plural(warnings, "warning")}, and --max-warnings is ${maxWarnings}`);
+  if (flags["fail-on-skipped"] && skipped.length > 0) {
+    passed.push(`${plural(skipped.length, "function")} skipped, and --fail-on-skipped is set`);
+  }
+  if (flags["fail-on-unverified"] && unverified > 0) {
+    passed.push(`${plural(unverified, "mapping")} unverified, and --fail-on-unverified is set`);
+  }
+  return passed;
 }

@@ -1,9 +1,13 @@
 /** Sends the report where the flags say: to standard output or to a file. */
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
+import { noUnverifiedMapping } from "../../rules/no-unverified-mapping.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
 import { languageOf, realPath, relativePath } from "../analyzer/files/paths.js";
+import { type UnverifiedMapping, isUnverified } from "../analyzer/findings/mappings.js";
+import type { Outcome } from "../analyzer/findings/outcome.js";
 import { CONFIGURATION_FILE, type Settings } from "../analyzer/settings/settings.js";
+import type { Site } from "../ir/source.js";
 import type { Arguments } from "./arguments.js";
 import { type Io, isTerminal, tell } from "./io.js";
 import { printableLines } from "./printable.js";
@@ -35,17 +39,35 @@ export async function report(
   const diagnostics = outcome.diagnostics.filter(({ severity }) => !flags.quiet || severity === "error");
   const shown = { ...outcome, diagnostics };
 
-  const summary = summaryOf(shown, outcome.diagnostics.length - diagnostics.length);
+  const untold = untoldUnverified(shown);
+  const unverified = !patch && (flags["show-unverified"] || flags["fail-on-unverified"]) ? untold : [];
+  const summary = summaryOf(shown, {
+    warnings: outcome.diagnostics.length - diagnostics.length,
+    unverified: untold.length - unverified.length,
+  });
   const isSummaryInReport = format === "pretty" && !patch;
   let text: string | Buffer;
   if (patch) text = file === undefined && io.stdout.isTTY ? printableLines(patch.toString()) : patch;
-  else text = (await loadReporter(format))(shown, { cwd, colour: onTerminal && !io.env.NO_COLOR, summary });
+  else
+    text = (await loadReporter(format))(shown, {
+      cwd,
+      colour: onTerminal && !io.env.NO_COLOR,
+      summary,
+      unverified,
+    });
 
   if (file === undefined) io.stdout.write(text);
   else writeReport(file, text, cwd);
   for (const { path, message } of outcome.errors) tell(io, `${relativePath(cwd, path)}: ${message}`);
   const isForPeople = format !== "json" && format !== "sarif";
   if (file !== undefined || (isForPeople && !isSummaryInReport)) io.stderr.write(summary);
+}
+
+/** The unverified mappings that `no-unverified-mapping` does not already show. */
+function untoldUnverified({ diagnostics, mappings }: Outcome): UnverifiedMapping[] {
+  const keyOf = ({ site }: { site: Site }): string => `${site.start} ${site.file.path}`;
+  const told = new Set(diagnostics.filter(({ rule }) => rule === noUnverifiedMapping.name).map(keyOf));
+  return mappings.filter(isUnverified).filter((mapping) => !told.has(keyOf(mapping)));
 }
 
 function writeReport(file: string, text: string | Buffer, cwd: string): void {

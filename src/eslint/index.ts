@@ -8,13 +8,13 @@ import { toEslintRule } from "./rule.js";
 interface Plugin extends ESLint.Plugin {
   meta: { name: string; version: string; namespace: string };
   rules: Record<string, Rule.RuleModule>;
-  configs: { recommended: Linter.Config; strict: Linter.Config };
+  configs: { recommended: Linter.Config; strict: Linter.Config; verified: Linter.Config };
 }
 
 const plugin: Plugin = {
   meta: { name: PACKAGE.name, version: PACKAGE.version, namespace: "kmap" },
   rules: Object.fromEntries(RULES.map((rule) => [rule.name, toEslintRule(rule)])),
-  configs: { recommended: {}, strict: {} },
+  configs: { recommended: {}, strict: {}, verified: {} },
 };
 
 function configFor(preset: Preset): Linter.Config {
@@ -27,7 +27,11 @@ function configFor(preset: Preset): Linter.Config {
 }
 
 // Each config holds the plugin itself, so they can only be made after it.
-plugin.configs = { recommended: configFor("recommended"), strict: configFor("strict") };
+plugin.configs = {
+  recommended: configFor("recommended"),
+  strict: configFor("strict"),
+  verified: configFor("verified"),
+};
 
 export default plugin;
 

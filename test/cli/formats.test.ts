@@ -18,7 +18,9 @@ const EVERYTHING = {
 
 test.each(["pretty", "compact", "github"])("%s", async (format) => {
   const { stdout, stderr } = await kmapLint(workspace(EVERYTHING), ["--format", format, ".", "gone"]);
-  await expect(`${stdout}--- standard error ---\n${stderr}`).toMatchFileSnapshot(`snapshots/${format}.txt`);
+  // The verdicts have tests of their own.
+  const output = `${stdout}--- standard error ---\n${stderr}`.replace(/^\d+ mappings: .*/m, "(the verdicts)");
+  await expect(output).toMatchFileSnapshot(`snapshots/${format}.txt`);
 });
 
 test("--quiet hides warnings, says so, and still lists what was skipped", async () => {
@@ -64,7 +66,8 @@ describe("sarif", () => {
     expect(log.runs).toHaveLength(1);
 
     const { results = [], invocations: [invocation] = [], tool } = log.runs[0]!;
-    const everything = [...results, ...(invocation?.toolExecutionNotifications ?? [])];
+    const gaps = invocation?.toolExecutionNotifications?.filter(({ level }) => level !== "note") ?? [];
+    const everything = [...results, ...gaps];
     expect(
       everything.map(({ locations }) => locations?.[0]?.physicalLocation?.artifactLocation?.uri),
     ).toEqual(["copy.c", "main.ts", "old%2C%20100%25%20%5B%C3%A9%5D.ts", "unused.c", "gone", "huge.ts"]);
@@ -75,6 +78,11 @@ describe("sarif", () => {
         help: { text: expect.any(String) },
       });
     }
+  });
+
+  test("has no link to a page that the viewer lacks", async () => {
+    const { rules = [] } = (await sarifOf({ "a.c": "" })).runs[0]!.tool.driver;
+    expect(rules.flatMap(({ help }) => help?.markdown?.match(/\]\(\S*\.md\S*/g) ?? [])).toEqual([]);
   });
 
   test("has a code flow that ends at the finding", async () => {

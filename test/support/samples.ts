@@ -57,6 +57,15 @@ export const DEPRECATED_C = `void clear(struct page *page)
 }
 `;
 
+/** No finding, and one mapping that stays unverified, on line 4. */
+export const KEPT_C = `static void *ring;
+int start(struct page **pages)
+{
+	ring = vmap(pages, 4, VM_MAP, PAGE_KERNEL);
+	return ring ? 0 : -ENOMEM;
+}
+`;
+
 /** A caller that never mentions kmap, and leaks on line 3 with `MAPPING_HELPER` as `helper.ts`. */
 export const CALLER = `import { open } from "./helper.js";
 export function first(page) {

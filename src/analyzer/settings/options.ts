@@ -1,6 +1,6 @@
 /** The settings as users write them, in code and in the configuration file. */
 
-export type Preset = "recommended" | "strict";
+export type Preset = "recommended" | "strict" | "verified";
 
 export type Level = "off" | "warn" | "error";
 

@@ -1,5 +1,6 @@
 /** Which rules are on, how severe they are and with which options. */
 import { RULES } from "../../../rules/index.js";
+import { noUnverifiedMapping } from "../../../rules/no-unverified-mapping.js";
 import type { OptionSchema, Rule, RuleContext } from "../../../rules/rule.js";
 import { unknownName } from "./nearest.js";
 import type { Level, Preset, RuleSetting } from "./options.js";
@@ -7,7 +8,7 @@ import type { Severity } from "../findings/report.js";
 import { expectKeys, expectOneOf, expectRecord, wrongValue } from "./validate.js";
 
 export const RULE_PREFIX = "kmap/";
-export const PRESETS: readonly Preset[] = ["recommended", "strict"];
+export const PRESETS: readonly Preset[] = ["recommended", "strict", "verified"];
 /** In the order of the numbers that ESLint takes in their place. */
 export const LEVELS: readonly Level[] = ["off", "warn", "error"];
 
@@ -41,6 +42,7 @@ export function ruleNamed(name: string): Rule {
 
 export function presetSetting(preset: Preset, rule: Rule): RuleSetting {
   if (preset === "recommended") return rule.recommended;
+  if (preset === "strict" && rule === noUnverifiedMapping) return "off";
   const options = STRICT_OPTIONS[rule.name];
   return options ? ["error", options] : "error";
 }

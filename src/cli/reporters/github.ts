@@ -1,23 +1,28 @@
 /** Workflow commands, which GitHub Actions shows as annotations. */
+import { explainUnverified } from "../../../rules/no-unverified-mapping.js";
 import { relativePath } from "../../analyzer/files/paths.js";
 import { type Diagnostic, startOf, toFinding } from "../../analyzer/findings/outcome.js";
 import { RULE_PREFIX } from "../../analyzer/settings/rule-settings.js";
+import type { Site } from "../../ir/source.js";
 import { printable } from "../printable.js";
 import { type Reporter, skippedMessage } from "./reporter.js";
 
 type Properties = Readonly<Record<string, string | number>>;
 
-export const github: Reporter = ({ diagnostics, skipped, errors }, { cwd }) =>
-  [
+export const github: Reporter = ({ diagnostics, skipped, errors }, { cwd, unverified = [] }) => {
+  const notice = (site: Site, message: string): string => {
+    const { file, line } = startOf(site, cwd);
+    return command("notice", { file, line, title: "kmap-lint" }, [message]);
+  };
+  return [
     ...diagnostics.map((diagnostic) => annotate(diagnostic, cwd)),
-    ...skipped.map((each) => {
-      const { file, line } = startOf(each.site, cwd);
-      return command("notice", { file, line, title: "kmap-lint" }, [skippedMessage(each)]);
-    }),
+    ...skipped.map((each) => notice(each.site, skippedMessage(each))),
+    ...unverified.map((each) => notice(each.site, explainUnverified(each).message)),
     ...errors.map(({ path, message }) =>
       command("error", { file: relativePath(cwd, path), title: "kmap-lint" }, [message]),
     ),
   ].join("");
+};
 
 function annotate(diagnostic: Diagnostic, cwd: string): string {
   const { severity, rule, file, line, column, endLine, endColumn, message, notes, help } = toFinding(

@@ -1,12 +1,13 @@
 /** Code frames, for people. */
-import type { Note } from "../../../rules/rule.js";
-import { type Diagnostic, startOf } from "../../analyzer/findings/outcome.js";
+import { explainUnverified } from "../../../rules/no-unverified-mapping.js";
+import type { Note, Problem } from "../../../rules/rule.js";
+import { startOf } from "../../analyzer/findings/outcome.js";
 import { RULE_PREFIX } from "../../analyzer/settings/rule-settings.js";
 import { positionOf, textOfLine, startOfLine } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import { printable } from "../printable.js";
 import { type Excerpt, excerptOf, widthOf } from "./excerpt.js";
-import { type Paint, painter } from "./palette.js";
+import { type Paint, type Style, painter } from "./palette.js";
 import { type Reporter, skippedMessage } from "./reporter.js";
 
 /** The arrows of notes line up, but not behind a line longer than this. */
@@ -20,6 +21,11 @@ interface Row {
   readonly notes: string[];
 }
 
+interface Block extends Problem {
+  readonly title: string;
+  readonly style: Style;
+}
+
 interface Layout {
   readonly cwd: string;
   readonly paint: Paint;
@@ -27,10 +33,17 @@ interface Layout {
   readonly margin: string;
 }
 
-export const pretty: Reporter = ({ diagnostics, skipped }, { cwd, colour, summary }) => {
+export const pretty: Reporter = ({ diagnostics, skipped }, { cwd, colour, summary, unverified = [] }) => {
   const paint = painter(colour);
   const blocks = [
-    ...diagnostics.map((diagnostic) => diagnosticLines(diagnostic, cwd, paint)),
+    ...diagnostics.map((each) => {
+      const title = `${each.severity}[${RULE_PREFIX}${each.rule}]`;
+      return blockLines({ ...each, title, style: each.severity }, cwd, paint);
+    }),
+    ...unverified.map((each) => {
+      const title = `unverified[${each.reason.kind}]`;
+      return blockLines({ ...explainUnverified(each), title, style: "note" }, cwd, paint);
+    }),
     ...skipped.map((each) => [
       `${paint("note", "skipped")}: ${printable(skippedMessage(each))}`,
       pointer("-->", each.site, { cwd, paint, margin: "  " }),
@@ -39,18 +52,18 @@ export const pretty: Reporter = ({ diagnostics, skipped }, { cwd, colour, summar
   return blocks.map((lines) => `${lines.join("\n")}\n\n`).join("") + summary;
 };
 
-function diagnosticLines(diagnostic: Diagnostic, cwd: string, paint: Paint): string[] {
-  const { severity, rule, message, site, notes, reason, help } = diagnostic;
-  const files = rowsByFile(site, [...notes, ...nextLineIfNamed(diagnostic)]);
+function blockLines(block: Block, cwd: string, paint: Paint): string[] {
+  const { title, style, message, site, notes, reason, help } = block;
+  const files = rowsByFile(site, [...notes, ...nextLineIfNamed(block)]);
   const digits = Math.max(2, ...files.flat().map(({ line }) => String(line).length));
   const layout = { cwd, paint, margin: " ".repeat(digits) };
   const footer = (kind: string, text: string): string =>
     `${layout.margin} ${paint("frame", "=")} ${paint("strong", kind)}: ${printable(text)}`;
   return [
-    `${paint(severity, `${severity}[${RULE_PREFIX}${rule}]`)}: ${paint("strong", printable(message))}`,
+    `${paint(style, title)}: ${paint("strong", printable(message))}`,
     ...files.flatMap((rows, index) => [
       index === 0 ? pointer("-->", site, layout) : pointer("...", rows[0]?.site ?? site, layout),
-      ...frameLines(rows, diagnostic, layout),
+      ...frameLines(rows, block, layout),
     ]),
     footer("note", reason),
     footer("help", help),
@@ -72,7 +85,7 @@ function rowsByFile(primary: Site, notes: readonly Note[]): Row[][] {
 }
 
 /** Shows the next line too if the help names it, as when two unmaps must swap. */
-function nextLineIfNamed({ site: { file, start }, help }: Diagnostic): Note[] {
+function nextLineIfNamed({ site: { file, start }, help }: Problem): Note[] {
   const line = positionOf(file, start).line + 1;
   const offset = startOfLine(file, line);
   const isNamed = new RegExp(`\\blines? (?:\\d+ and )?${line}\\b(?! of )`).test(help);
@@ -84,18 +97,15 @@ function pointer(arrow: string, site: Site, { cwd, paint, margin }: Layout): str
   return `${margin}${paint("frame", arrow)} ${printable(file)}:${line}:${column}`;
 }
 
-function frameLines(rows: readonly Row[], diagnostic: Diagnostic, { paint, margin }: Layout): string[] {
+function frameLines(rows: readonly Row[], block: Block, { paint, margin }: Layout): string[] {
   const widths = rows.filter(({ notes }) => notes.length > 0).map(({ excerpt }) => widthOf(excerpt.text));
   const arrowColumn = Math.max(0, ...widths.filter((width) => width <= MAX_ARROW_COLUMN));
   return rows.flatMap(({ site, line, excerpt: { text, indent, width }, notes }) => {
     const gap = " ".repeat(Math.max(0, arrowColumn - widthOf(text)) + 2);
     const remarks = notes.length > 0 ? gap + paint("note", `<- ${printable(notes.join("; "))}`) : "";
     const source = `${paint("frame", `${String(line).padStart(margin.length)} |`)} ${text}${remarks}`;
-    if (site !== diagnostic.site) return [source];
-    const carets = `${"^".repeat(width)} ${printable(diagnostic.label ?? "")}`.trimEnd();
-    return [
-      source,
-      `${margin} ${paint("frame", "|")} ${" ".repeat(indent)}${paint(diagnostic.severity, carets)}`,
-    ];
+    if (site !== block.site) return [source];
+    const carets = `${"^".repeat(width)} ${printable(block.label ?? "")}`.trimEnd();
+    return [source, `${margin} ${paint("frame", "|")} ${" ".repeat(indent)}${paint(block.style, carets)}`];
   });
 }

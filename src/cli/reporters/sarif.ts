@@ -1,8 +1,10 @@
 /** SARIF 2.1.0, as GitHub's code scanning takes it. */
 import type * as Sarif from "sarif";
 import { RULES } from "../../../rules/index.js";
+import { explainUnverified } from "../../../rules/no-unverified-mapping.js";
 import type { Rule } from "../../../rules/rule.js";
 import { relativePath } from "../../analyzer/files/paths.js";
+import { isUnverified } from "../../analyzer/findings/mappings.js";
 import type { Diagnostic, Outcome } from "../../analyzer/findings/outcome.js";
 import { PACKAGE } from "../../analyzer/package-files.js";
 import { UNUSED_SUPPRESSION } from "../../analyzer/findings/suppression.js";
@@ -42,7 +44,8 @@ export const sarif: Reporter = (outcome, { cwd }) => {
 };
 
 function describeRule({ name, description, recommended }: Rule): Sarif.ReportingDescriptor {
-  const page = rulePage(name);
+  // A link to another page of the package leads nowhere in a viewer.
+  const page = rulePage(name).replace(/\[([^\]]*)\]\((?!https?:)[^)\s]*(?:\.md|#)[^)\s]*\)/g, "$1");
   return {
     id: name,
     shortDescription: { text: description },
@@ -52,7 +55,7 @@ function describeRule({ name, description, recommended }: Rule): Sarif.Reporting
   };
 }
 
-function describeRun({ skipped, errors }: Outcome, cwd: string): Sarif.Invocation {
+function describeRun({ skipped, mappings, errors }: Outcome, cwd: string): Sarif.Invocation {
   return {
     executionSuccessful: errors.length === 0,
     toolExecutionNotifications: [
@@ -65,6 +68,14 @@ function describeRun({ skipped, errors }: Outcome, cwd: string): Sarif.Invocatio
           level: "warning",
           message: plain(skippedMessage(each)),
           locations: [locate(each.site, cwd)],
+        };
+      }),
+      ...mappings.filter(isUnverified).map((each): Sarif.Notification => {
+        return {
+          level: "note",
+          message: plain(explainUnverified(each).message),
+          locations: [locate(each.site, cwd)],
+          properties: { verdict: each.verdict, kind: each.reason.kind },
         };
       }),
     ],
