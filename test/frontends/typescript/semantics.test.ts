@@ -129,7 +129,7 @@ const PROGRAMS: Record<string, string> = {
   "call, apply and bind": `
     function f(a, b) { log(this.v, a, b); } const o = { v: 1, m(a) { log(this.v, a); } };
     f.call(o, 2, 3); f.apply(o, [4, 5]); f.bind(o, 6)(7); const m = o.m.bind(o); m(8);
-    new Promise((resolve) => log(9)); log(10);`,
+    new Promise((resolve) => log(9)); log(10); const tag = (_, a, b) => log(b, a); tag\`\${1} and \${2}\`;`,
 };
 
 function runInJavaScript(program: string): unknown[] {

@@ -6,6 +6,10 @@ import { parametersOf, unwrap } from "../syntax/nodes.js";
 import { lowerOperands } from "./expressions.js";
 import { arrayOf, lowerArrayLiteral } from "./literals.js";
 import type { Lowering } from "./lowering.js";
+import { because } from "./reasons.js";
+
+/** How many arguments are passed on where no signature says. */
+export const OPEN_ARGUMENTS = 6;
 
 export interface Arguments {
   readonly values: readonly Expression[];
@@ -36,7 +40,8 @@ export function lowerArguments(
     nodes.map((node) => (ts.isSpreadElement(node) ? node.expression : node)),
   );
   if (spreadAt < 0) return { values: fitTo(lowering, values, signature), sites: sitesOf(nodes.length) };
-  lowering.abandon(...values.splice(spreadAt));
+  const spread = (nodes[spreadAt] as TS.SpreadElement).expression;
+  lowering.abandon(values.splice(spreadAt), because.spreadIntoCall(lowering.site(spread)));
   // An API call takes at most three.
   while (values.length < Math.max(parameters.length, spreadAt + 3)) values.push(UNKNOWN);
   return { values, sites: sitesOf(spreadAt) };

@@ -12,6 +12,7 @@ import { callBack } from "./calls.js";
 import { lowerExpression, lowerOwner } from "./expressions.js";
 import { appendElements, arrayOf } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
+import { because } from "./reasons.js";
 import { append, itemOf, loopOver, lowerSequence, type Sequence, type Step } from "./sequences.js";
 import { LENGTH, load, not, ONE, ZERO } from "./values.js";
 
@@ -73,7 +74,11 @@ export function lowerArrayMethod(
     ? { ...forwards, isReversed: !forwards.isReversed, countsDown: true }
     : forwards;
   if (name === "map") return lowerMapping(lowering, sequence, callback, call, use);
-  if (name === "flatMap") return lowering.abandon(lowerMapping(lowering, sequence, callback, call));
+  if (name === "flatMap")
+    return lowering.abandon(
+      [lowerMapping(lowering, sequence, callback, call)],
+      because.rearranged(sequence.site, name),
+    );
   if (name.startsWith("reduce")) return lowerReduction(lowering, sequence, callback, call);
   const visit = visitorOf(lowering, sequence, callback, call);
   const search = SEARCHES.get(name);
@@ -154,7 +159,9 @@ function lowerReduction(
   // Without an initial value the first element takes its place, which the loop does not show.
   lowering.assign(
     total,
-    initial ? lowerExpression(lowering, initial) : lowering.abandon(sequence.array ?? NULL),
+    initial
+      ? lowerExpression(lowering, initial)
+      : lowering.abandon([sequence.array ?? NULL], because.reducedFromFirst(sequence.site)),
   );
   loopOver(lowering, sequence, (step) => lowering.assign(total, visit(step, {}, [variable(total)])));
   return variable(total);
@@ -177,7 +184,7 @@ function lowerRearrangement(
   }
   if (name === "fill" && ts.isNewExpression(unwrap(method.expression)) && first?.kind === "null")
     return array;
-  lowering.abandon(array, ...values);
+  lowering.abandon([array, ...values], because.rearranged(lowering.site(method.expression), name));
   if (name === "splice") lowering.store(array, LENGTH, UNKNOWN, site);
   if (name !== "fill") return UNKNOWN;
   const filled = lowering.hold(UNKNOWN);

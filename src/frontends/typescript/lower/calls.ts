@@ -9,7 +9,7 @@ import { lowerArrayMethod } from "./array-methods.js";
 import { lowerCondition } from "./branches.js";
 import { type Callable, lowerCallable } from "./callables.js";
 import { lowerSuperCall } from "./classes.js";
-import { isInert, lowerExpression } from "./expressions.js";
+import { isInert, lowerExpression, lowerOperands } from "./expressions.js";
 import { lowerFunctionMethod } from "./function-methods.js";
 import { lowerHostCall } from "./host-calls.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
@@ -50,6 +50,21 @@ export function lowerCall(lowering: Lowering, node: TS.CallExpression, use: Use)
     node,
     use,
   );
+}
+
+/** The tag is called with the pieces of text, and then the values between them. */
+export function lowerTaggedTemplate(
+  lowering: Lowering,
+  node: TS.TaggedTemplateExpression,
+  use: Use,
+): Expression {
+  const callable = lowerCallable(lowering, node.tag, true);
+  const spans = ts.isTemplateExpression(node.template) ? node.template.templateSpans : [];
+  const values = lowerOperands(
+    lowering,
+    spans.map((span) => span.expression),
+  );
+  return callBack(lowering, callable, [UNKNOWN, ...values], node, use);
 }
 
 export function invoke(

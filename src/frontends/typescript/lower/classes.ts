@@ -15,14 +15,17 @@ import { DISCARDED, type Lowering } from "./lowering.js";
 import { boxOf, capturedValues, readName } from "./names.js";
 import { lowerKey } from "./patterns.js";
 import { lowerNewPromise } from "./promises.js";
+import { because } from "./reasons.js";
 import { LENGTH, object, SOMETHING, ZERO } from "./values.js";
 
 /** Sets the static fields. Members cannot be given what they capture, so that is given up on. */
 export function declareClass(lowering: Lowering, node: TS.ClassLikeDeclaration): void {
   const { module } = lowering;
-  for (const part of [node, ...node.members]) {
-    lowering.abandon(...capturedValues(lowering, module.syntax.units.get(part)));
-  }
+  const captured = [node, ...node.members].flatMap((part) =>
+    capturedValues(lowering, module.syntax.units.get(part)),
+  );
+  if (captured.length > 0)
+    lowering.abandon(captured, because.capturedByClass(lowering.site(node.name ?? node)));
   for (const field of node.members.filter(ts.isPropertyDeclaration)) {
     if (!isStatic(field) || !field.initializer) continue;
     const value = lowerExpression(lowering, field.initializer);
@@ -75,7 +78,7 @@ export function callBaseConstructor(lowering: Lowering, given: Arguments, node: 
   const instance = underConstruction(lowering);
   const base = instance && classOf(lowering.module, instance.node).base;
   if (base) invoke(lowering, { callee: base.construct, receiver: instance.receiver }, given, node, DISCARDED);
-  else lowering.abandon(...given.values);
+  else lowering.abandon(given.values, because.givenToUnknownClass(lowering.site(node)));
   initialiseFields(lowering);
 }
 
@@ -94,7 +97,7 @@ export function lowerNew(lowering: Lowering, node: TS.NewExpression): Expression
   const given = lowerArguments(lowering, nodes, undefined);
   if (meaning?.kind === "external") invoke(lowering, callable, given, node, DISCARDED);
   // A constructor function or a class in a variable is the program's own, with methods out of sight.
-  else lowering.abandon(...given.values);
+  else lowering.abandon(given.values, because.givenToUnknownClass(lowering.site(node.expression)));
   const made = lowering.hold(SOMETHING);
   const [size] = given.values;
   const isSized =
@@ -118,14 +121,18 @@ function lowerBuiltInNew(
       return lowerNewArray(lowering, nodes, node);
     case "Set":
     case "WeakSet":
-      return first ? lowering.abandon(...lowerOperands(lowering, nodes)) : arrayOf(lowering, [], site);
+      return first
+        ? lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(site))
+        : arrayOf(lowering, [], site);
     case "Map":
     case "WeakMap":
     case "WeakRef":
     case "Proxy":
     case "DisposableStack":
     case "AsyncDisposableStack":
-      return first ? lowering.abandon(...lowerOperands(lowering, nodes)) : lowering.hold(object());
+      return first
+        ? lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(site))
+        : lowering.hold(object());
     default:
       return undefined;
   }

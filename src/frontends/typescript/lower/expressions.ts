@@ -4,13 +4,14 @@ import { Kind, ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
 import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/nodes.js";
 import { lowerConditional } from "./branches.js";
-import { lowerCall } from "./calls.js";
+import { lowerCall, lowerTaggedTemplate } from "./calls.js";
 import { declareClass, lowerNew } from "./classes.js";
 import { lowerArrayLiteral, lowerObjectLiteral } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { closureOf, readName, valueOf } from "./names.js";
 import { lowerBinary, lowerUnary } from "./operators.js";
 import { lowerAwait } from "./promises.js";
+import { because } from "./reasons.js";
 import { referenceTo } from "./references.js";
 import { withKnownMethods } from "./singletons.js";
 import { answer, isNull } from "./values.js";
@@ -58,6 +59,8 @@ export function lowerExpression(lowering: Lowering, expression: TS.Expression, u
       return NULL;
     case Kind.TypeOfExpression:
       return answer("typeof", lowerExpression(lowering, (node as TS.TypeOfExpression).expression));
+    case Kind.TaggedTemplateExpression:
+      return lowerTaggedTemplate(lowering, node as TS.TaggedTemplateExpression, use);
     case Kind.DeleteExpression:
       return lowerDelete(lowering, node as TS.DeleteExpression);
     default:
@@ -126,8 +129,7 @@ function lowerOptionalChain(lowering: Lowering, node: TS.Expression, use: Use): 
 function lowerYield(lowering: Lowering, node: TS.YieldExpression): Expression {
   const value = node.expression ? lowering.keep(lowerExpression(lowering, node.expression)) : NULL;
   lowering.await(undefined, lowering.site(node), DISCARDED);
-  // Whoever iterates may be the one to unmap it.
-  return lowering.abandon(value);
+  return lowering.abandon([value], because.yielded(lowering.site(node)));
 }
 
 function lowerDelete(lowering: Lowering, node: TS.DeleteExpression): Expression {
@@ -135,12 +137,21 @@ function lowerDelete(lowering: Lowering, node: TS.DeleteExpression): Expression 
   return UNKNOWN;
 }
 
+function lowerJsxPart(lowering: Lowering, { expression }: TS.JsxExpression | TS.JsxSpreadAttribute): void {
+  if (!expression) return;
+  lowering.abandon(
+    [lowerExpression(lowering, expression)],
+    because.givenToComponent(lowering.site(expression)),
+  );
+}
+
 /** Literals, and templates and JSX, of which only the expressions inside matter. */
 function lowerOther(lowering: Lowering, node: TS.Node): Expression {
   const meaning = meaningOf(lowering.module, node);
   if (meaning) return valueOf(lowering, meaning, node);
   const lowerParts = (part: TS.Node): void => {
-    if (ts.isExpression(part)) lowerExpression(lowering, part);
+    if (ts.isJsxExpression(part) || ts.isJsxSpreadAttribute(part)) lowerJsxPart(lowering, part);
+    else if (ts.isExpression(part)) lowerExpression(lowering, part);
     else if (!ts.isTypeNode(part)) ts.forEachChild(part, lowerParts);
   };
   ts.forEachChild(node, lowerParts);

@@ -10,6 +10,7 @@ import { type Callable, lowerCallable } from "./callables.js";
 import { invoke, visibleSignature } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering, Use } from "./lowering.js";
+import { because } from "./reasons.js";
 
 /** How many arguments a bound function passes on, beyond those that are bound. */
 const OPEN_PARAMETERS = 3;
@@ -35,7 +36,10 @@ export function lowerFunctionMethod(
   }
   const list = name === "apply" && rest[0] ? unwrap(rest[0]) : undefined;
   if (list && !ts.isArrayLiteralExpression(list))
-    return lowering.abandon(receiver, lowerExpression(lowering, list));
+    return lowering.abandon(
+      [receiver, lowerExpression(lowering, list)],
+      because.spreadIntoCall(lowering.site(list)),
+    );
   const given = lowerArguments(lowering, list?.elements ?? rest, visibleSignature(callable));
   return invoke(lowering, callable, given, call, use);
 }

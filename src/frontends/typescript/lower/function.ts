@@ -5,16 +5,15 @@ import { classOf } from "../program/classes.js";
 import type { Module } from "../program/module.js";
 import type { Unit, UnitNode } from "../syntax/bindings.js";
 import { baseOf, constructorOf, hasModifier, parametersOf } from "../syntax/nodes.js";
+import { OPEN_ARGUMENTS } from "./arguments.js";
 import { callBaseConstructor, initialiseFields } from "./classes.js";
 import { lowerReturn } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
 import { Lowering } from "./lowering.js";
 import { capturesOf, enterScope, plainBinding } from "./names.js";
 import { bindElement } from "./patterns.js";
+import { because } from "./reasons.js";
 import { lowerStatements } from "./statements.js";
-
-/** How many arguments a default constructor passes on to a base whose parameters are not known. */
-const FORWARDED_ARGUMENTS = 4;
 
 export function lowerFunction(module: Module, unit: Unit): IrFunction {
   const lowering = new Lowering(module, unit);
@@ -57,12 +56,24 @@ function lowerDefinition(lowering: Lowering, node: UnitNode): VariableId[] {
   const parameters = ts.isFunctionLike(node)
     ? parametersOf(node).map((it) => lowerParameter(lowering, it))
     : [];
+  abandonHiddenUses(lowering, node, parameters);
   // A derived class initialises its fields when `super()` returns.
   if (ts.isConstructorDeclaration(node) && !baseOf(node.parent)) initialiseFields(lowering);
   const body = ts.isSourceFile(node) ? node : node.body;
   if (body && "statements" in body) lowerStatements(lowering, body.statements);
   else if (body) lowerReturn(lowering, lowerExpression(lowering, body), lowering.site(body));
   return parameters;
+}
+
+/** `arguments` and decorators get at what a function is given. For `arguments`, `parameters` grows. */
+function abandonHiddenUses(lowering: Lowering, node: UnitNode, parameters: VariableId[]): void {
+  const { argumentsUse } = lowering.unit;
+  if (argumentsUse) {
+    parameters.push(...lowering.newVariables(OPEN_ARGUMENTS));
+    lowering.abandon(parameters.map(variable), because.readFromArguments(lowering.site(argumentsUse)));
+  }
+  const decorator = ts.isMethodDeclaration(node) ? node.modifiers?.find(ts.isDecorator) : undefined;
+  if (decorator) lowering.abandon(parameters.map(variable), because.decorated(lowering.site(decorator)));
 }
 
 /** A rest parameter is one array, which the caller makes. */
@@ -76,8 +87,8 @@ function lowerParameter(lowering: Lowering, node: TS.ParameterDeclaration): Vari
 
 function lowerDefaultConstructor(lowering: Lowering, node: TS.ClassLikeDeclaration): VariableId[] {
   const { signature } = classOf(lowering.module, node);
-  const length = baseOf(node) ? (signature?.node.parameters.length ?? FORWARDED_ARGUMENTS) : 0;
-  const parameters = Array.from({ length }, () => lowering.newVariable());
+  const length = baseOf(node) ? (signature?.node.parameters.length ?? OPEN_ARGUMENTS) : 0;
+  const parameters = lowering.newVariables(length);
   const base = baseOf(node);
   if (base) callBaseConstructor(lowering, { values: parameters.map(variable), sites: [] }, base);
   else initialiseFields(lowering);

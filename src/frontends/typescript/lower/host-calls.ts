@@ -9,13 +9,14 @@ import { lowerAssertion } from "./calls.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
 import { copyProperties, lowerArrayLiteral, lowerNewArray, storeProperties } from "./literals.js";
 import type { Lowering, Use } from "./lowering.js";
+import { because } from "./reasons.js";
 import { lowerSequence, type Sequence, toArray } from "./sequences.js";
 import { answer, binary, not, ONE } from "./values.js";
 
 /** These move what they are given in ways that are not followed. */
 const MOVES_VALUES =
   /^(Object\.(values|entries|fromEntries|create|definePropert(y|ies))|Reflect\.\w+|structuredClone)$/;
-const WRAPS_IN_PROMISE = /^Promise\.(resolve|all|allSettled|race|any)$/;
+const WRAPS_IN_PROMISE = /^Promise\.(resolve|reject|all|allSettled|race|any)$/;
 
 /** Undefined for a function that is just an unseen one. `name` is qualified. */
 export function lowerHostCall(
@@ -35,9 +36,11 @@ export function lowerHostCall(
   if (name === "Array.of") return lowerArrayLiteral(lowering, nodes, node);
   if (!first || nodes.some(ts.isSpreadElement)) return undefined;
   if (/^assert(\/strict)?:(strict\.?)?(ok)?$/.test(name)) return lowerAssertion(lowering, node);
-  if (MOVES_VALUES.test(name)) return lowering.abandon(...lowerOperands(lowering, nodes));
+  const giveUp = (): Expression =>
+    lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(lowering.site(node.expression)));
+  if (MOVES_VALUES.test(name)) return giveUp();
   if (WRAPS_IN_PROMISE.test(name)) {
-    lowering.abandon(...lowerOperands(lowering, nodes));
+    giveUp();
     const call = { arguments: [], argumentSites: [], site: lowering.site(node), givesPromise: true };
     return lowering.call({ ...call, callee: lowering.module.program.unseen(name) }, use);
   }

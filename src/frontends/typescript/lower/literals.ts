@@ -9,6 +9,7 @@ import { lowerExpression, lowerOperands } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { closureOf } from "./names.js";
 import { lowerKey } from "./patterns.js";
+import { because } from "./reasons.js";
 import { append, appendAll, lowerSequence, toArray } from "./sequences.js";
 import { LENGTH, literal, load, object } from "./values.js";
 
@@ -98,7 +99,7 @@ export function copyProperties(lowering: Lowering, target: Expression, from: TS.
   const source = lowering.keep(lowerExpression(lowering, from));
   const keys = keysIn(shapeOf(lowering.module, from)) ?? [undefined];
   const site = lowering.site(from);
-  if (keys.includes(undefined)) lowering.abandon(source);
+  if (keys.includes(undefined)) lowering.abandon([source], because.spreadIntoObject(site));
   for (const key of keys.filter((key) => key !== undefined).map(literal)) {
     lowering.store(target, key, load(source, key, site), site);
   }
@@ -112,6 +113,9 @@ function lowerProperty(
   if (ts.isPropertyAssignment(property)) return lowerExpression(lowering, property.initializer);
   if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(lowering, property.name);
   const closure = closureOf(lowering, lowering.module.functionOf(property));
-  // The accessors of a literal are not followed.
-  return ts.isMethodDeclaration(property) ? closure : lowering.abandon(closure, target);
+  if (ts.isMethodDeclaration(property)) return closure;
+  return lowering.abandon(
+    [closure, target],
+    because.behindAccessor(lowering.site(property.name ?? property)),
+  );
 }

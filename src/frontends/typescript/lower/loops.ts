@@ -7,6 +7,7 @@ import { lowerExpression } from "./expressions.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
 import { enterScope } from "./names.js";
 import { assignTo, bindElement, bindName } from "./patterns.js";
+import { because } from "./reasons.js";
 import { itemOf, loopOver, lowerSequence, type Sequence, type Step } from "./sequences.js";
 import { disposeAtScopeEnd, lowerDeclarations, lowerStatement, withDisposals } from "./statements.js";
 
@@ -74,8 +75,9 @@ function lowerForEach(lowering: Lowering, node: TS.ForInOrOfStatement, labels: r
 }
 
 function keysOf(lowering: Lowering, node: TS.ForInOrOfStatement): Sequence {
-  lowering.abandon(lowerExpression(lowering, node.expression));
-  return { view: "values", site: lowering.site(node.expression) };
+  const site = lowering.site(node.expression);
+  lowering.abandon([lowerExpression(lowering, node.expression)], because.enumerated(site));
+  return { view: "values", site };
 }
 
 /** Takes `[index, value]` apart without making the pair. */

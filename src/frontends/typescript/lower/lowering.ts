@@ -6,6 +6,7 @@ import type { TS } from "../compiler.js";
 import type { Module } from "../program/module.js";
 import type { Binding, Unit } from "../syntax/bindings.js";
 import type { Frame } from "./exits.js";
+import type { Reason } from "./reasons.js";
 
 /** What becomes of an expression's value. */
 export interface Use {
@@ -49,6 +50,10 @@ export class Lowering extends FunctionBuilder {
       if (binding.isReassigned && !binding.isBoxed) this.changing.add(id);
       return id;
     });
+  }
+
+  newVariables(length: number): VariableId[] {
+    return Array.from({ length }, () => this.newVariable());
   }
 
   /** Makes `value` safe to use more than once, and after other code. */
@@ -108,9 +113,9 @@ export class Lowering extends FunctionBuilder {
   }
 
   /** Gives up on the mappings that `values` lead to, and gives an unknown for what became of them. */
-  abandon(...values: Expression[]): Expression {
+  abandon(values: readonly Expression[], { site, message }: Reason): Expression {
     const leads = values.filter(({ kind }) => !["number", "null", "text", "unknown"].includes(kind));
-    if (leads.length > 0) this.emit({ kind: "abandon", values: leads });
+    if (leads.length > 0) this.emit({ kind: "abandon", values: leads, site, reason: message });
     return UNKNOWN;
   }
 

@@ -8,6 +8,7 @@ import type { External, Meaning, SourceFunction } from "../program/meaning.js";
 import type { Module } from "../program/module.js";
 import type { Binding, Unit } from "../syntax/bindings.js";
 import type { Lowering } from "./lowering.js";
+import { because } from "./reasons.js";
 import { global, literal, load, object, ZERO } from "./values.js";
 
 /** The captures that have a value at run time, in the order that the closure takes them. */
@@ -59,6 +60,8 @@ export function writeName(lowering: Lowering, name: TS.Node, value: Expression, 
   const binding = lowering.module.syntax.bindings.get(name);
   const box = meaning ? boxOf(meaning) : binding && variable(lowering.variableOf(binding));
   if (box) lowering.store(box, ZERO, value, site, lowering.site(name));
+  else if (meaning?.kind !== "function" && meaning?.kind !== "class")
+    lowering.abandon([value], because.storedInUnknown(lowering.site(name)));
 }
 
 /** The box of a module-level variable, a static field or a member of the global object. */

@@ -7,6 +7,7 @@ import { unwrap } from "../syntax/nodes.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { writeName } from "./names.js";
+import { because } from "./reasons.js";
 import { referenceTo } from "./references.js";
 import { isNull, literal, load } from "./values.js";
 
@@ -30,7 +31,7 @@ export function bindName(lowering: Lowering, name: TS.BindingName, value: Expres
   const source = lowering.keep(value);
   name.elements.forEach((element, index) => {
     if (!ts.isBindingElement(element)) return;
-    if (element.dotDotDotToken) return bindElement(lowering, element, lowering.abandon(source));
+    if (element.dotDotDotToken) return bindElement(lowering, element, restOf(lowering, source, element));
     const key = ts.isArrayBindingPattern(name)
       ? number(index)
       : lowerKey(lowering, element.propertyName ?? (element.name as TS.Identifier));
@@ -52,14 +53,14 @@ export function assignTo(lowering: Lowering, target: TS.Expression, value: Expre
   if (ts.isArrayLiteralExpression(node)) {
     node.elements.forEach((element, index) => {
       if (ts.isSpreadElement(element))
-        assignTo(lowering, element.expression, lowering.abandon(source), whole);
+        assignTo(lowering, element.expression, restOf(lowering, source, element), whole);
       else if (!ts.isOmittedExpression(element))
         assignTo(lowering, element, part(number(index), element), whole);
     });
   } else if (ts.isObjectLiteralExpression(node)) {
     for (const property of node.properties) {
       if (ts.isSpreadAssignment(property)) {
-        assignTo(lowering, property.expression, lowering.abandon(source), whole);
+        assignTo(lowering, property.expression, restOf(lowering, source, property), whole);
         continue;
       }
       const found = part(lowerKey(lowering, property.name), property);
@@ -76,6 +77,10 @@ export function assignTo(lowering: Lowering, target: TS.Expression, value: Expre
   } else {
     referenceTo(lowering, node).write(source, lowering.site(whole));
   }
+}
+
+function restOf(lowering: Lowering, source: Expression, rest: TS.Node): Expression {
+  return lowering.abandon([source], because.gatheredByRest(lowering.site(rest)));
 }
 
 function withDefault(lowering: Lowering, value: Expression, fallback: TS.Expression | undefined): Expression {

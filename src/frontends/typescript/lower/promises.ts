@@ -1,4 +1,3 @@
-import { UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import { ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
@@ -9,6 +8,8 @@ import { callBack } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
 import { arrayOf } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
+import { because } from "./reasons.js";
+import { synthesise } from "./synthetic.js";
 
 export function lowerAwait(lowering: Lowering, node: TS.AwaitExpression, use: Use): Expression {
   const awaitSite = lowering.site(node);
@@ -37,13 +38,18 @@ function awaitedTogether(lowering: Lowering, operand: TS.Expression): readonly T
 
 /** The executor runs at once, in the context that makes the promise. */
 export function lowerNewPromise(lowering: Lowering, executor: TS.Expression, node: TS.Node): Expression {
-  callBack(lowering, lowerCallable(lowering, executor, false), [UNKNOWN, UNKNOWN], node, DISCARDED);
+  const site = lowering.site(node);
+  const target = synthesise(lowering, { name: "resolve", site, parameters: 1 }, (body, { parameters }) =>
+    body.abandon(parameters, because.resolved(site)),
+  );
+  const settle: Expression = { kind: "function", target, captures: [] };
+  callBack(lowering, lowerCallable(lowering, executor, false), [settle, settle], node, DISCARDED);
   const callee = lowering.module.program.unseen("Promise");
   return lowering.call({
     callee,
     arguments: [],
     argumentSites: [],
-    site: lowering.site(node),
+    site,
     givesPromise: true,
   });
 }

@@ -10,6 +10,7 @@ import { type Access, isAccess, unwrap } from "../syntax/nodes.js";
 import { isInert, lowerExpression, lowerOwner } from "./expressions.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
 import { boxOf, readName, writeName } from "./names.js";
+import { because } from "./reasons.js";
 import { LENGTH, literal, load, ZERO } from "./values.js";
 
 export interface Reference {
@@ -31,7 +32,8 @@ export function referenceTo(lowering: Lowering, target: TS.Expression, mustLast 
   }
   if (!isAccess(node)) {
     lowerExpression(lowering, node, DISCARDED);
-    return { read: () => UNKNOWN, write: (value) => lowering.abandon(value) };
+    const reason = because.storedInUnknown(lowering.site(node));
+    return { read: () => UNKNOWN, write: (value) => lowering.abandon([value], reason) };
   }
   const meaning = meaningOf(lowering.module, node);
   const box = meaning && boxOf(meaning);

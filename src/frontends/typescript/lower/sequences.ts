@@ -8,6 +8,7 @@ import { unwrap } from "../syntax/nodes.js";
 import { lowerExpression } from "./expressions.js";
 import { arrayOf } from "./literals.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
+import { because } from "./reasons.js";
 import { binary, LENGTH, load, ONE, ZERO } from "./values.js";
 
 export interface Sequence {
@@ -51,7 +52,7 @@ export function lowerSequence(lowering: Lowering, iterable: TS.Expression): Sequ
   const value = lowering.keep(lowerExpression(lowering, node));
   const kind = shapeOf(lowering.module, node)?.kind;
   const isIndexed = kind !== "map" && kind !== "instance";
-  if (!isIndexed) lowering.abandon(value);
+  if (!isIndexed) lowering.abandon([value], because.iterated(lowering.site(node)));
   const length = fixedLength(lowering.module, node);
   const count = length === undefined ? undefined : number(length);
   return { array: isIndexed ? value : undefined, count, view: "values", site: lowering.site(node) };

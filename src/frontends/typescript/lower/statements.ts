@@ -12,6 +12,7 @@ import { lowerLoop } from "./loops.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
 import { closureOf, enterScope, plainBinding, readName, writeName } from "./names.js";
 import { bindElement, bindName } from "./patterns.js";
+import { because } from "./reasons.js";
 import { isNotNull } from "./values.js";
 
 /** Emits the end of a `using` declaration's scope. */
@@ -40,8 +41,9 @@ export function lowerStatement(lowering: Lowering, node: TS.Statement, labels: r
   else if (ts.isReturnStatement(node)) {
     lowerReturn(lowering, node.expression && lowerExpression(lowering, node.expression), lowering.site(node));
   } else if (ts.isThrowStatement(node)) {
-    lowerExpression(lowering, node.expression);
-    lowerThrow(lowering, lowering.site(node));
+    const site = lowering.site(node);
+    lowering.abandon([lowerExpression(lowering, node.expression)], because.thrown(site));
+    lowerThrow(lowering, site);
   } else if (ts.isBreakOrContinueStatement(node)) {
     lowerJump(lowering, node.kind === Kind.BreakStatement ? "break" : "continue", node.label?.text);
   } else if (ts.isIterationStatement(node, false)) lowerLoop(lowering, node, labels);
@@ -49,7 +51,7 @@ export function lowerStatement(lowering: Lowering, node: TS.Statement, labels: r
   else if (ts.isSwitchStatement(node)) lowerSwitch(lowering, node);
   else if (ts.isLabeledStatement(node)) lowerLabelled(lowering, node, labels);
   else if (ts.isVariableStatement(node)) lowerStatements(lowering, [node]);
-  else if (ts.isWithStatement(node)) lowerStatement(lowering, node.statement);
+  else if (ts.isWithStatement(node)) lowerWith(lowering, node);
   else lowerOtherDeclaration(lowering, node);
 }
 
@@ -110,7 +112,11 @@ function lowerDeclaration(lowering: Lowering, node: TS.VariableDeclaration): voi
 function lowerOtherDeclaration(lowering: Lowering, node: TS.Node): void {
   const { module } = lowering;
   if (ts.isClassDeclaration(node)) declareClass(lowering, node);
-  else if (ts.isExportAssignment(node)) lowering.abandon(lowerExpression(lowering, node.expression));
+  else if (ts.isExportAssignment(node))
+    lowering.abandon(
+      [lowerExpression(lowering, node.expression)],
+      because.exported(lowering.site(node.expression)),
+    );
   else if (ts.isModuleDeclaration(node) && node.body) lowerOtherDeclaration(lowering, node.body);
   else if (ts.isModuleBlock(node)) lowerStatements(lowering, node.statements);
   else if (
@@ -120,6 +126,11 @@ function lowerOtherDeclaration(lowering: Lowering, node: TS.Node): void {
   ) {
     writeName(lowering, node.name, closureOf(lowering, module.functionOf(node)), lowering.site(node.name));
   }
+}
+
+function lowerWith(lowering: Lowering, { expression, statement }: TS.WithStatement): void {
+  lowering.abandon([lowerExpression(lowering, expression)], because.scopeOfWith(lowering.site(expression)));
+  lowerStatement(lowering, statement);
 }
 
 function lowerBlock(lowering: Lowering, node: TS.Block): void {

@@ -13,6 +13,7 @@ import { externalName } from "../program/externals.js";
 import { unwrap } from "../syntax/nodes.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
+import { because } from "./reasons.js";
 import { answer, isNotNull, isNull, not, ZERO } from "./values.js";
 
 const HOLDS_NO_ADDRESS = new RegExp(
@@ -45,9 +46,9 @@ function lowerTest(lowering: Lowering, subject: TS.Expression, type: string): Ex
   lowering.when(isNotNull(value), () => {
     const isOfType = answer(type, value);
     lowering.assign(result, isOfType);
-    if (type === `${RUNTIME}:Address` || type === "object")
-      lowering.when(not(isOfType), () => lowering.abandon(value));
-    else if (HOLDS_NO_ADDRESS.test(type)) lowering.when(isOfType, () => lowering.abandon(value));
+    const giveUp = (): Expression => lowering.abandon([value], because.typeTested(lowering.site(subject)));
+    if (type === `${RUNTIME}:Address` || type === "object") lowering.when(not(isOfType), giveUp);
+    else if (HOLDS_NO_ADDRESS.test(type)) lowering.when(isOfType, giveUp);
   });
   return variable(result);
 }

@@ -13,6 +13,8 @@ export interface Unit {
   receiver?: Binding;
   /** The variables of enclosing functions that it needs, itself or for the closures that it makes. */
   readonly captures: Set<Binding>;
+  /** A use of its `arguments` object. */
+  argumentsUse?: TS.Node;
 }
 
 export interface Binding {

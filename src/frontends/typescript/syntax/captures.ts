@@ -32,6 +32,7 @@ export function resolveReferences(
   const declared = new Set(bindings.values());
   for (const { node, name, scope } of references) {
     const binding = lookUp(name, scope);
+    if (!binding && name === "arguments") ownerOfArguments(scope.unit).argumentsUse ??= node;
     if (!binding) continue;
     bindings.set(node, binding);
     if (isWritten(node)) binding.isReassigned = true;
@@ -59,6 +60,10 @@ export function resolveReferences(
     else if (isFromInside) needs.push([scope.unit, binding]);
   }
   spreadCaptures(needs, creations);
+}
+
+function ownerOfArguments(unit: Unit): Unit {
+  return unit.parent && ts.isArrowFunction(unit.node) ? ownerOfArguments(unit.parent) : unit;
 }
 
 /** Whoever makes a closure must have what it captures. */

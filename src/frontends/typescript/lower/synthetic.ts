@@ -1,0 +1,45 @@
+/** Functions that the source does not spell out: those of the standard library, and adapters. */
+import { variable } from "../../../ir/builder.js";
+import type { Expression, FunctionRef, IrFunction } from "../../../ir/ir.js";
+import type { Site } from "../../../ir/source.js";
+import { Lowering } from "./lowering.js";
+
+export interface Outline {
+  readonly name: string;
+  /** The user's code that it stands for. */
+  readonly site: Site;
+  readonly parameters?: number;
+  readonly captures?: number;
+  readonly kind?: IrFunction["kind"];
+}
+
+export interface Inputs {
+  readonly receiver: Expression;
+  readonly parameters: readonly Expression[];
+  readonly captures: readonly Expression[];
+}
+
+/** `lowerBody` runs only if the engine asks for the body, and gives the function's result. */
+export function synthesise(
+  { module, unit }: Pick<Lowering, "module" | "unit">,
+  outline: Outline,
+  lowerBody: (lowering: Lowering, inputs: Inputs) => Expression | undefined,
+): FunctionRef {
+  const { name, site, kind = "plain" } = outline;
+  const lower = (): IrFunction => {
+    const lowering = new Lowering(module, unit);
+    const receiver = lowering.newVariable();
+    const parameters = lowering.newVariables(outline.parameters ?? 0);
+    const captures = lowering.newVariables(outline.captures ?? 0);
+    const value = lowerBody(lowering, {
+      receiver: variable(receiver),
+      parameters: parameters.map(variable),
+      captures: captures.map(variable),
+    });
+    lowering.end({ kind: "return", value, site });
+    const { variables, blocks } = lowering;
+    return { name, site, kind, receiver, parameters, captures, variables, blocks };
+  };
+  let body: IrFunction | undefined;
+  return { kind: "function", name, mayReachApi: () => true, body: () => (body ??= lower()) };
+}
