@@ -67,7 +67,12 @@ export const KMAP_API = tableOf([
   ["preempt_disable", { kind: "preempt", change: 1 }],
   ["preempt_enable", { kind: "preempt", change: -1 }],
   ["smp_processor_id", { kind: "per-cpu" }],
-  ["schedule cond_resched msleep cpu_down", { kind: "none" }, "blocks"],
+  [
+    `schedule cond_resched msleep cpu_down cpu_up mutex_lock mutex_lock_interruptible mutex_lock_killable
+     guard_mutex wait_for_completion wait_for_completion_timeout`,
+    { kind: "none" },
+    "blocks",
+  ],
   ["kthread_run schedule_work", { kind: "defer" }],
   ["raise_irq", { kind: "defer", isInterrupt: true }],
 
@@ -88,4 +93,17 @@ export const KMAP_API = tableOf([
      migrate_enable flush_dcache_page flush_dcache_folio`,
     { kind: "none" },
   ],
+  [
+    `mutex_trylock mutex_unlock mutex_is_locked spin_trylock spin_is_locked complete complete_all
+     reinit_completion completion_done try_wait_for_completion`,
+    { kind: "none" },
+  ],
+  // A spinlock turns preemption off. Saying so gives false alarms in C, where drivers call `sg_miter_next`
+  // under one, with a flag that keeps it from sleeping.
+  [
+    "spin_lock spin_unlock spin_lock_irq spin_unlock_irq spin_lock_irqsave spin_unlock_irqrestore",
+    { kind: "none" },
+  ],
+  // No effect lasts to the end of a `using` scope, so a sleep under one of these guards is missed.
+  ["guard_preempt guard_pagefault guard_migrate guard_spinlock guard_spinlock_irqsave", { kind: "none" }],
 ]);
