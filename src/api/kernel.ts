@@ -207,9 +207,6 @@ export const KERNEL_WRAPPERS = tableOf([
   ["io_mapping_unmap_atomic scsi_kunmap_atomic_sg", { kind: "unmap", mapping: "atomic", argument: 0 }],
 ]);
 
-/** Where a tree defines those wrappers, from its `include` folder. Users seldom include them directly. */
-export const WRAPPER_HEADERS = ["linux/bvec.h", "crypto/scatterwalk.h", "linux/pgtable.h", "linux/mm.h"];
-
 /** What the API is built from. Their definitions break its rules on purpose. */
 export const API_INTERNALS: ReadonlySet<string> = new Set([
   "__kmap_local_page_prot",

@@ -1,39 +1,41 @@
 /** Kernel C: finds the functions that can reach the API, and has the engine analyse them. */
 import { findHighmemUsers } from "../../frontends/c/program/highmem.js";
 import { Linker } from "../../frontends/c/program/linker.js";
-import { neighboursOf } from "../../frontends/c/program/neighbours.js";
 import { Program } from "../../frontends/c/program/program.js";
 import { Sources } from "../../frontends/c/program/sources.js";
 import type { Definition } from "../../frontends/c/program/unit.js";
-import { searchBelow, searchEverywhere, uses } from "../../frontends/c/program/users.js";
+import { searchEverywhere, uses } from "../../frontends/c/program/users.js";
 import { Vocabulary } from "../../frontends/c/program/vocabulary.js";
 import { indexCalls } from "../../frontends/c/search/scan.js";
 import { CParser } from "../../frontends/c/syntax/parser.js";
 import type { LanguageRequest, LanguageResult } from "../language.js";
 import { analysisOf, imbalanceOf } from "./results.js";
+import { type Project, projectsOf } from "./roots.js";
 import { type Outcome, Rounds } from "./rounds.js";
 
 export async function analyseC(request: LanguageRequest): Promise<LanguageResult> {
-  const { files, named, onProgress } = request;
-  const requested = new Set(files);
-  const sources = new Sources(request.host);
+  const results: LanguageResult[] = [];
+  for (const project of projectsOf(request.files, request))
+    results.push(await analyseProject(project, request));
+  return results.flatMap((result) => [...result]);
+}
+
+async function analyseProject(project: Project, request: LanguageRequest): Promise<LanguageResult> {
+  const { named, kernel, onProgress } = request;
+  const requested = new Set(project.requested);
+  const sources = new Sources(request.host, { paths: project.known, kernel });
   const vocabulary = new Vocabulary(request.behavesLike);
   const { mappingCalls } = vocabulary;
   const index = await indexCalls({
-    paths: [...files, ...neighboursOf(files, named, sources.layout)],
+    paths: project.known,
     overlaid: named,
     decode: (path) => sources.read(path)?.text,
     onProgress,
   });
 
-  const namedUnits = sources.unitsOf(named);
+  const namedUnits = sources.unitsOf(project.requested.filter((path) => named.has(path)));
   const mappingFiles = new Set(index.filesCalling(mappingCalls));
-  const mayDefineWrapper = (path: string): boolean =>
-    mappingFiles.has(path) || !sources.layout.isShared(path, path);
-  const search =
-    named.size === files.length
-      ? searchBelow(namedUnits, sources, index, mayDefineWrapper)
-      : searchEverywhere(sources, index);
+  const search = searchEverywhere(sources, index);
   const maps = (user: Definition): boolean =>
     [...user.names.keys()].some((name) => mappingCalls.has(name) && uses(user, name));
   const roots = [

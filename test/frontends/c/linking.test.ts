@@ -10,6 +10,7 @@ describe("a wrapper is found", () => {
   test("in another subsystem of the tree", async () => {
     const files = { ...TREE, "lib/get.c": maps("void *get"), "fs/a/user.c": dropsResultOf("get") };
     expect(await verdicts(files)).toEqual(LEAK);
+    expect(await verdicts(files, { paths: ["fs/a/user.c"] })).toEqual(LEAK);
   });
 
   test("through a chain of files beside the one that is named", async () => {

@@ -1,55 +1,122 @@
 /** Where a file stands in its tree and what it includes, worked out without a build. */
-import { existsSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
-import type { SourceFile, SourceHost } from "../../../ir/source.js";
-import { memo } from "../../../util/maps.js";
+import { basename, dirname, join, normalize, sep } from "node:path";
+import type { SourceFile } from "../../../ir/source.js";
+import { groupBy, memo } from "../../../util/maps.js";
 
 const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
-/** How many folders up a build's `-I` flags are taken to reach. */
-const MOST_LEVELS_UP = 3;
+const INCLUDE_FOLDER = `${sep}include${sep}`;
+const LINUX_HEADERS = `${INCLUDE_FOLDER}linux${sep}`;
+
+export interface KnownFiles {
+  readonly paths: readonly string[];
+  /** The top of the kernel tree that files outside it are built against. */
+  readonly kernel?: string;
+}
 
 export interface Includes {
-  /** Files beside the includer, or in a folder near it. */
+  /** Files beside the includer, or in a folder that the build's `-I` flags must name. */
   readonly local: readonly string[];
   /** Headers in the `include` folder of the tree. */
   readonly shared: readonly string[];
 }
 
+/** What follows from the folder that a file is in. */
+interface Position {
+  /** The tops of the trees whose headers it may use, nearest first. A tree is a folder with `include/linux`. */
+  readonly trees: readonly string[];
+  /** The folders on the way from the nearest tree's top. Undefined outside every tree. */
+  readonly way?: readonly string[];
+  /** The `x86` of `arch/x86/mm/init.c`. */
+  readonly architecture?: string;
+}
+
+function sharedSegments(first: string, second: string): number {
+  const [left, right] = [dirname(first).split(sep), dirname(second).split(sep)];
+  const differs = left.findIndex((segment, at) => segment !== right[at]);
+  return differs < 0 ? left.length : differs;
+}
+
+/** Those of `items` that have the most folders in common with `path`. */
+export function closestTo<Item>(path: string, items: Item[], pathOf: (item: Item) => string): Item[] {
+  if (items.length <= 1) return items;
+  const closeness = items.map((item) => sharedSegments(pathOf(item), path));
+  const most = Math.max(...closeness);
+  return items.filter((_, at) => closeness[at] === most);
+}
+
 export class Layout {
-  private readonly roots = new Map<string, string | undefined>();
+  private readonly known: ReadonlySet<string>;
+  private readonly tops = new Set<string>();
+  private readonly kernel: string | undefined;
+  private readonly positions = new Map<string, Position>();
   private readonly includes = new Map<string, Includes>();
   private readonly reaches = new Map<string, ReadonlySet<string>>();
-  private readonly existing = new Map<string, boolean>();
+  private byName: ReadonlyMap<string, readonly string[]> | undefined;
 
   constructor(
-    private readonly host: SourceHost,
+    { paths, kernel }: KnownFiles,
     private readonly read: (path: string) => SourceFile | undefined,
-  ) {}
-
-  /** The `include` folder of the nearest enclosing kernel tree. */
-  sharedFolderOf(path: string): string | undefined {
-    const folder = dirname(path);
-    return memo(this.roots, folder, () => {
-      if (existsSync(join(folder, "include", "linux"))) return join(folder, "include");
-      return folder === path ? undefined : this.sharedFolderOf(folder);
-    });
+  ) {
+    this.known = new Set(paths);
+    this.kernel = kernel;
+    for (const path of paths) {
+      const end = path.lastIndexOf(LINUX_HEADERS);
+      if (end >= 0) this.tops.add(path.slice(0, end));
+    }
   }
 
   /** Whether `header` is one of those that every file in the tree of `user` may include. */
   isShared(header: string, user: string): boolean {
-    const folder = this.sharedFolderOf(user);
-    return folder !== undefined && header.startsWith(folder + sep);
+    const { trees, way } = this.positionOf(header);
+    return way?.[0] === "include" && this.positionOf(user).trees.includes(trees[0] ?? "");
   }
 
-  /** The `x86` of `arch/x86/mm/init.c`. */
-  architectureOf(path: string): string | undefined {
-    const [top, name] = this.foldersInTree(path);
-    return top === "arch" ? name : undefined;
+  isOfOtherArchitecture(path: string, user: string): boolean {
+    const { architecture } = this.positionOf(path);
+    return architecture !== undefined && architecture !== this.positionOf(user).architecture;
+  }
+
+  /** Whether only some of the architectures that build `user` take `header`. */
+  isOptional(header: string, user: string): boolean {
+    if (this.isOfOtherArchitecture(header, user)) return true;
+    return this.positionOf(header).way?.[1] === "asm-generic" && dirname(header) !== dirname(user);
+  }
+
+  /** Whether some build may have both files. A tree within a tree, such as `tools`, is no part of the outer one. */
+  canSee(user: string, path: string): boolean {
+    const [from, to] = [this.positionOf(user), this.positionOf(path)];
+    if (from.architecture && this.isOfOtherArchitecture(path, user)) return false;
+    return !from.way || !to.way || from.trees.includes(to.trees[0] ?? "");
   }
 
   /** Whether two files are both in `mm`, say, or both below `fs/btrfs`. Outside a tree, all files are. */
   isSameSubsystem(first: string, second: string): boolean {
-    return this.foldersInTree(first).join() === this.foldersInTree(second).join();
+    return this.positionOf(first).way?.slice(0, 2).join() === this.positionOf(second).way?.slice(0, 2).join();
+  }
+
+  /** The core of a tree, such as `mm`, is no module: an architecture may replace its files. */
+  isSameModule(first: string, second: string): boolean {
+    return this.isSameSubsystem(first, second) && (this.positionOf(first).way?.length ?? 2) >= 2;
+  }
+
+  /** Those of `paths` that `user` may include, in groups: one that comes first hides the later ones. */
+  *includableBy(user: string, paths: readonly string[]): Generator<string[]> {
+    const visible = paths.filter((path) => this.canSee(user, path));
+    const ofArchitectures = visible.filter(
+      (path) => this.positionOf(path).architecture && this.positionOf(path).way?.includes("include"),
+    );
+    const shared = visible.filter((path) => this.isShared(path, user));
+    yield visible.filter(
+      (path) => !shared.includes(path) && !ofArchitectures.includes(path) && this.reachOf(user).has(path),
+    );
+    yield ofArchitectures.filter((path) => !this.isOfOtherArchitecture(path, user));
+    for (const tree of this.positionOf(user).trees) {
+      const headers = shared.filter((path) => this.positionOf(path).trees[0] === tree);
+      const isNamed = (path: string): boolean => this.includesOf(user).shared.includes(path);
+      if (headers.length > 1) yield headers.filter(isNamed);
+      yield headers;
+    }
+    yield ofArchitectures;
   }
 
   includesOf(path: string): Includes {
@@ -73,43 +140,51 @@ export class Layout {
     return [...new Set([...local, ...next])];
   }
 
-  isFile(path: string): boolean {
-    return memo(this.existing, path, () => this.host.isFile(path));
+  private positionOf(path: string): Position {
+    return (
+      this.positions.get(path) ??
+      memo(this.positions, path, () => this.positionIn(path.slice(0, path.lastIndexOf(sep) + 1)))
+    );
   }
 
-  /** The first two folders on the way from the root of the tree. */
-  private foldersInTree(path: string): string[] {
-    const folder = this.sharedFolderOf(path);
-    return folder
-      ? path
-          .slice(folder.length - "include".length)
-          .split(sep, 3)
-          .slice(0, -1)
-      : [];
+  /** `folder` ends in a separator. */
+  private positionIn(folder: string): Position {
+    return memo(this.positions, folder, () => {
+      const around = [...this.tops].filter((top) => folder.startsWith(top + sep));
+      const [top] = around.sort((a, b) => b.length - a.length);
+      const way = top === undefined ? undefined : folder.slice(top.length).split(sep).slice(1, -1);
+      const trees = [...new Set(this.kernel === undefined ? around : [...around, this.kernel])];
+      return { trees, way, architecture: way?.[0] === "arch" ? way[1] : undefined };
+    });
   }
 
   private findIncludes(path: string): Includes {
     const local: string[] = [];
     const shared: string[] = [];
-    const folder = this.sharedFolderOf(path);
+    const folders = this.positionOf(path).trees.map((top) => top + INCLUDE_FOLDER);
     for (const [, opening, name = ""] of this.read(path)?.text.matchAll(INCLUDE) ?? []) {
-      const inTree = folder === undefined ? undefined : join(folder, name);
-      const candidates = opening === '"' ? [join(dirname(path), name), inTree] : [inTree];
-      const found = candidates.find((file) => file && this.isFile(file)) ?? this.findNearby(path, name);
-      if (found) (this.isShared(found, path) ? shared : local).push(found);
+      const direct = (opening === '"' ? [dirname(path), ...folders] : folders)
+        .map((folder) => join(folder, name))
+        .find((file) => this.known.has(file));
+      // A module's own headers come before those of the kernel that it is built against.
+      const isFinal = direct && (this.positionOf(path).way || !this.isShared(direct, path));
+      const found = isFinal ? [direct] : this.findOnPath(path, name);
+      for (const file of found) (this.isShared(file, path) ? shared : local).push(file);
     }
     return { local, shared };
   }
 
-  private findNearby(path: string, name: string): string | undefined {
-    const architecture = this.architectureOf(path);
-    if (name.startsWith("asm/") && !architecture) return undefined;
-    let folder = path;
-    for (let level = 0; level <= MOST_LEVELS_UP; level++) {
-      folder = dirname(folder);
-      const found = [join(folder, name), join(folder, "include", name)].find((file) => this.isFile(file));
-      if (found) return found;
-    }
-    return undefined;
+  /** The build's `-I` flags are not known, so any folder may be among them. The closest ones win. */
+  private findOnPath(user: string, name: string): string[] {
+    const ending = sep + normalize(name).replace(/^(?:\.\.[\\/])+/, "");
+    this.byName ??= groupBy([...this.known], (path) => basename(path));
+    const matching = (this.byName.get(basename(name)) ?? []).filter(
+      (path) =>
+        path.endsWith(ending) &&
+        path !== user &&
+        this.canSee(user, path) &&
+        !this.isOfOtherArchitecture(path, user),
+    );
+    return closestTo(user, matching, (path) => path);
   }
 }

@@ -1,12 +1,12 @@
-/** Decides which definition a name means, and which definitions can reach the API. */
-import { dirname, sep } from "node:path";
-import { append, memo } from "../../../util/maps.js";
+/** Decides which definitions a name means, and which definitions can reach the API. */
+import { memo } from "../../../util/maps.js";
 import type { CallIndex } from "../search/call-index.js";
+import { isExhaustive } from "../syntax/arms.js";
+import { isKeyword } from "../syntax/tokens.js";
+import { closestTo } from "./layout.js";
+import { mayLink } from "./linkage.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-
-/** A name that more files declare than this is a common private one: only near files are opened for it. */
-const MOST_FAR_CANDIDATES = 8;
 
 interface Candidates {
   readonly definitions: readonly Definition[];
@@ -14,17 +14,15 @@ interface Candidates {
   readonly mayBeOverridden?: boolean;
 }
 
-function sharedSegments(first: string, second: string): number {
-  const [left, right] = [dirname(first).split(sep), dirname(second).split(sep)];
-  const differs = left.findIndex((segment, at) => segment !== right[at]);
-  return differs < 0 ? left.length : differs;
+/** Whether every configuration uses one of `definitions`, so that there is no need to look further. */
+function isComplete(definitions: readonly Definition[]): boolean {
+  return isExhaustive(definitions.filter(({ isWeak }) => !isWeak).map(({ outline }) => outline.arms));
 }
 
 export class Linker {
   private readonly reaching = new Set<Definition>();
-  /** By name. The index of calls does not know of macros without parameters. */
-  private readonly reachingFiles = new Map<string, string[]>();
-  private readonly visible = new Map<Unit, Map<string, Candidates>>();
+  private readonly reachingNames = new Set<string>();
+  private readonly visible = new Map<Unit, Map<string, readonly Definition[]>>();
 
   constructor(
     private readonly sources: Sources,
@@ -33,7 +31,7 @@ export class Linker {
 
   markReaching(definition: Definition): void {
     this.reaching.add(definition);
-    append(this.reachingFiles, definition.name, definition.unit.path);
+    this.reachingNames.add(definition.name);
   }
 
   isReaching(definition: Definition): boolean {
@@ -42,13 +40,25 @@ export class Linker {
 
   /** Like `resolve`, for a definition that reaches the API. It opens no file for any other name. */
   resolveReaching(name: string, user: Unit): Definition | undefined {
-    const found = this.reachingFiles.has(name) ? this.resolve(name, user) : undefined;
+    const found = this.reachingNames.has(name) ? this.resolve(name, user) : undefined;
     return found && this.reaching.has(found) ? found : undefined;
   }
 
+  /** The one definition that stands for `name`, if there is one. No architecture's stands for the others'. */
   resolve(name: string, user: Unit): Definition | undefined {
-    const known = memo(this.visible, user, () => new Map<string, Candidates>());
-    return this.choose(memo(known, name, () => this.findVisible(name, user)));
+    const { layout } = this.sources;
+    const all = this.resolveAll(name, user);
+    const definitions = all.filter(({ unit }) => !layout.isOfOtherArchitecture(unit.path, user.path));
+    return this.choose({ definitions, mayBeOverridden: definitions.length < all.length });
+  }
+
+  /**
+   * Every function or macro that `name` can mean in `user`, nearest first: twins under `#if`, a header's stub
+   * and the function that it stands in for, each architecture's, a `__weak` function and its overrides.
+   */
+  resolveAll(name: string, user: Unit): readonly Definition[] {
+    const known = memo(this.visible, user, () => new Map<string, readonly Definition[]>());
+    return memo(known, name, () => (isKeyword(name) ? [] : this.findVisible(name, user)));
   }
 
   /**
@@ -61,38 +71,36 @@ export class Linker {
     return others.every(({ unit }) => unit === first?.unit) ? first : undefined;
   }
 
-  /** The nearest tier that has any: the file, its local headers, the shared headers, other files. */
-  private findVisible(name: string, user: Unit): Candidates {
+  private findVisible(name: string, user: Unit): readonly Definition[] {
     const own = user.definitionsOf(name);
-    if (own.length > 0) return { definitions: own };
+    const isPrivate = !user.isHeader && own.some(({ macro, isExported }) => !macro && !isExported);
+    if (isPrivate || isComplete(own)) return own;
 
     const { layout } = this.sources;
-    const isIncluded = (path: string): boolean => layout.reachOf(user.path).has(path);
-    const architecture = layout.architectureOf(user.path);
-    const isForeign = (path: string): boolean =>
-      (layout.architectureOf(path) ?? architecture) !== architecture;
-    const declaring = [
-      ...new Set([...this.index.filesDeclaring(name), ...(this.reachingFiles.get(name) ?? [])]),
-    ];
-    const isNear = (path: string): boolean =>
-      layout.isShared(path, user.path) || dirname(path) === dirname(user.path) || isIncluded(path);
-    const paths = declaring.filter(
-      (path) =>
-        !isForeign(path) &&
-        layout.sharedFolderOf(path) === layout.sharedFolderOf(user.path) &&
-        (declaring.length <= MOST_FAR_CANDIDATES || isNear(path)),
-    );
-    const definitionsIn = (isWanted: (path: string) => boolean): Definition[] =>
-      this.sources.unitsOf(paths.filter(isWanted)).flatMap((unit) => unit.definitionsOf(name));
-
-    const local = definitionsIn((path) => !layout.isShared(path, user.path) && isIncluded(path));
-    if (local.length > 0) return { definitions: local };
-    let found = definitionsIn((path) => layout.isShared(path, user.path));
-    if (found.length === 0) {
-      const exported = definitionsIn((path) => path.endsWith(".c")).filter(({ isExported }) => isExported);
-      const closeness = exported.map(({ unit }) => sharedSegments(unit.path, user.path));
-      found = exported.filter((_, at) => closeness[at] === Math.max(...closeness));
+    const found = new Set(own);
+    const declaring = this.index.filesDeclaring(name).filter((path) => path !== user.path);
+    for (const headers of layout.includableBy(user.path, declaring)) {
+      const definitions = this.definitionsIn(headers, name);
+      for (const definition of definitions) found.add(definition);
+      if (isComplete(definitions.filter(({ unit }) => !layout.isOptional(unit.path, user.path))))
+        return [...found];
     }
-    return { definitions: found, mayBeOverridden: !architecture && declaring.some(isForeign) };
+    return [...new Set([...found, ...this.exportedTo(user, name)])];
+  }
+
+  private exportedTo(user: Unit, name: string): Definition[] {
+    const { layout } = this.sources;
+    const paths = this.index.filesExporting(name).filter((path) => layout.canSee(user.path, path));
+    const exported = this.definitionsIn(paths, name).filter((one) => one.isExported && mayLink(user, one));
+    // Drivers, and programs that only share a root, reuse each other's names.
+    const closest = closestTo(user.path, exported, ({ unit }) => unit.path);
+    const isSettled = closest.every(
+      ({ unit, isWeak }) => !isWeak && layout.isSameModule(unit.path, user.path),
+    );
+    return isSettled ? closest : [...closest, ...exported];
+  }
+
+  private definitionsIn(paths: readonly string[], name: string): Definition[] {
+    return this.sources.unitsOf(paths).flatMap((unit) => unit.definitionsOf(name));
   }
 }

@@ -1,6 +1,6 @@
 import { InputError, type SourceFile, type SourceHost } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
-import { Layout } from "./layout.js";
+import { type KnownFiles, Layout } from "./layout.js";
 import { Unit } from "./unit.js";
 
 /** Reads and outlines each file at most once, and remembers which ones could not be read. */
@@ -9,8 +9,11 @@ export class Sources {
   readonly errors = new Map<string, InputError>();
   private readonly units = new Map<string, Unit | undefined>();
 
-  constructor(private readonly host: SourceHost) {
-    this.layout = new Layout(host, (path) => this.read(path));
+  constructor(
+    private readonly host: SourceHost,
+    known: KnownFiles,
+  ) {
+    this.layout = new Layout(known, (path) => this.read(path));
   }
 
   read(path: string): SourceFile | undefined {

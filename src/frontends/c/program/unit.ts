@@ -2,6 +2,7 @@
 import type { Site, SourceFile } from "../../../ir/source.js";
 import { groupBy } from "../../../util/maps.js";
 import { type CType, declaredType } from "../lower/types.js";
+import { conditionOf } from "../syntax/arms.js";
 import { enumeratorsIn, Macro } from "../syntax/macro.js";
 import {
   type FunctionOutline,
@@ -34,6 +35,28 @@ export class Definition {
     return this.outline.kind === "function" && !this.outline.head.isStatic && !this.unit.isHeader;
   }
 
+  /** Whether a definition in another file may take its place. */
+  get isWeak(): boolean {
+    return this.outline.kind === "function" && /\b(?:__)?weak(?:__)?\b/.test(this.outline.head.returnType);
+  }
+
+  /** Whether it stands under an `#if`, other than its header's include guard. */
+  get isConditional(): boolean {
+    return this.outline.arms.length > 0;
+  }
+
+  /** When it is compiled, as in `defined(CONFIG_MMU) && !defined(CONFIG_HIGHPTE)`. Undefined for always. */
+  get condition(): string | undefined {
+    return this.isConditional ? conditionOf(this.outline.arms) : undefined;
+  }
+
+  /** A function's list of parameters as it is written, with its parentheses. */
+  get parameters(): string | undefined {
+    if (this.outline.kind !== "function") return undefined;
+    const { head, headOffset } = this.outline;
+    return this.unit.source.text.slice(headOffset + head.parametersStart, headOffset + head.parametersEnd);
+  }
+
   /** The names that it uses, each with whether it is called. */
   get names(): ReadonlyMap<string, boolean> {
     // In a macro, `#` is an operator and starts no directive.
@@ -52,6 +75,7 @@ export class Definition {
 }
 
 const CASE_LABEL = /\bcase\s+([a-z_]\w*)\s*:/g;
+const PROTOTYPE = /^[\w\s*]+?\b(\w+)\s*(\([^()]*\))\s*;$/;
 const NONE: readonly Definition[] = [];
 const BRACE = /[{}]/;
 const DIRECTIVE_LINE = /^\s*#.*/gm;
@@ -61,17 +85,17 @@ export class Unit {
   readonly outline: Outline;
   /** The other files whose definitions it has used. */
   readonly dependencies = new Set<Unit>();
-  private readonly byName: ReadonlyMap<string, readonly Definition[]>;
+  private byName: ReadonlyMap<string, readonly Definition[]> | undefined;
   private enumerators: ReadonlyMap<string, string> | undefined;
   private cleanDeclarations: readonly string[] | undefined;
   private caseLabels: ReadonlySet<string> | undefined;
+  private prototypes: ReadonlyMap<string, string> | undefined;
   private variables: string | undefined;
   private records: ReadonlyMap<string, string> | undefined;
 
   constructor(readonly source: SourceFile) {
     this.outline = outline(source.text);
     this.definitions = this.outline.definitions.map((found) => new Definition(this, found));
-    this.byName = groupBy(this.definitions, ({ name }) => name);
   }
 
   get path(): string {
@@ -83,6 +107,7 @@ export class Unit {
   }
 
   definitionsOf(name: string): readonly Definition[] {
+    this.byName ??= groupBy(this.definitions, (definition) => definition.name);
     // `#define name name` only tells other headers that `name` is defined.
     return this.byName.get(name)?.filter(({ macro }) => macro?.replacement !== name) ?? NONE;
   }
@@ -109,6 +134,18 @@ export class Unit {
     this.enumerators ??= new Map(this.declarations.flatMap(enumeratorsIn));
     const value = this.enumerators.get(name);
     return value === undefined ? undefined : new Macro(value);
+  }
+
+  /** The list of parameters with which the file itself declares a function. */
+  prototypeOf(name: string): string | undefined {
+    this.prototypes ??= new Map(
+      this.outline.declarations.flatMap(({ start, end }) => {
+        const isLikely = this.source.text[end - 2] === ")";
+        const [, declared, list] = (isLikely && PROTOTYPE.exec(this.source.text.slice(start, end))) || [];
+        return declared && list ? [[declared, list] as const] : [];
+      }),
+    );
+    return this.prototypes.get(name);
   }
 
   /** A name after `case` is a constant, however it is spelt. */

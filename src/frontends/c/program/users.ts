@@ -2,7 +2,6 @@
 import type { CallIndex } from "../search/call-index.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-import { primitive } from "./vocabulary.js";
 
 export function patternOf(names: Iterable<string>): RegExp {
   return new RegExp(String.raw`\b(?:${[...names].join("|").replaceAll("$", "\\$")})\b`, "g");
@@ -26,32 +25,5 @@ export function searchEverywhere(sources: Sources, index: CallIndex): UserSearch
     const pattern = patternOf(names);
     const calling = exported.length > 0 ? sources.unitsOf(index.filesCalling(exported)) : [];
     return [...new Set([...units, ...calling])].flatMap((unit) => unit.definitionsMatching(pattern));
-  };
-}
-
-/**
- * Searches only the requested files and what they call, so that checking one file does not analyse
- * all its neighbours. `isWorthOpening` keeps the search out of files that cannot define a wrapper.
- */
-export function searchBelow(
-  requested: readonly Unit[],
-  sources: Sources,
-  index: CallIndex,
-  isWorthOpening: (path: string) => boolean,
-): UserSearch {
-  const below = new Set(requested.flatMap(({ definitions }) => definitions));
-  const followed = new Set<string>();
-  for (const definition of below) {
-    for (const [name, isCalled] of definition.names) {
-      for (const found of definition.unit.definitionsOf(name)) below.add(found);
-      if (!(isCalled || definition.macro) || followed.has(name) || primitive(name)) continue;
-      followed.add(name);
-      const declaring = sources.unitsOf(index.filesDeclaring(name).filter(isWorthOpening));
-      for (const found of declaring.flatMap((unit) => unit.definitionsOf(name))) below.add(found);
-    }
-  }
-  return (names) => {
-    const wanted = [...names];
-    return [...below].filter((user) => wanted.some((name) => user.names.has(name)));
   };
 }

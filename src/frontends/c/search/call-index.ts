@@ -1,4 +1,5 @@
-import { DECLARED, hashOfName } from "./call-names.js";
+import { memo } from "../../../util/maps.js";
+import { DECLARED, FLAGS, hashOfName, PRIVATE } from "./call-names.js";
 
 export interface IndexedFile {
   readonly path: string;
@@ -22,7 +23,7 @@ class DeclarationTable {
       for (let at = 0; at < entries.length; at++) {
         const entry = entries[at] ?? 0;
         if (!(entry & DECLARED)) continue;
-        const chain = (entry >>> 1) & (heads.length - 1);
+        const chain = (entry >>> 2) & (heads.length - 1);
         links[free] = entry;
         links[free + 1] = file;
         links[free + 2] = heads[chain] ?? 0;
@@ -32,11 +33,12 @@ class DeclarationTable {
     });
   }
 
-  pathsWith(entry: number): string[] {
+  /** The files with an entry that equals `entry` in all bits but those of `ignored`. */
+  pathsWith(entry: number, ignored: number): string[] {
     const { heads, links } = this;
     const paths = new Set<string>();
-    for (let at = heads[(entry >>> 1) & (heads.length - 1)]; at; at = links[at + 2]) {
-      const file = links[at] === entry ? this.files[links[at + 1] ?? -1] : undefined;
+    for (let at = heads[(entry >>> 2) & (heads.length - 1)]; at; at = links[at + 2]) {
+      const file = ((links[at] ?? 0) & ~ignored) === entry ? this.files[links[at + 1] ?? -1] : undefined;
       if (file) paths.add(file.path);
     }
     return [...paths].reverse();
@@ -48,6 +50,8 @@ class DeclarationTable {
  * Names are kept as hashes and comments are not skipped: an answer may hold a file too many.
  */
 export class CallIndex {
+  private readonly declaring = new Map<string, readonly string[]>();
+  private readonly exporting = new Map<string, readonly string[]>();
   private declarations: DeclarationTable | undefined;
 
   constructor(private readonly files: readonly IndexedFile[]) {}
@@ -59,16 +63,26 @@ export class CallIndex {
     const callsOne = ({ entries }: IndexedFile): boolean => {
       for (let at = 0; at < entries.length; at++) {
         const entry = entries[at] ?? 0;
-        if (filter[entry >>> (32 - FILTER_BITS)] && hashes.has(entry & ~DECLARED)) return true;
+        if (filter[entry >>> (32 - FILTER_BITS)] && hashes.has(entry & ~FLAGS)) return true;
       }
       return false;
     };
     return this.files.filter(callsOne).map(({ path }) => path);
   }
 
-  /** The files that may define `name`, as a function or as a macro with parameters. */
-  filesDeclaring(name: string): string[] {
-    this.declarations ??= new DeclarationTable(this.files);
-    return this.declarations.pathsWith(hashOfName(name) | DECLARED);
+  /** The files that may define `name`: as a function, a macro with parameters, or another name for either. */
+  filesDeclaring(name: string): readonly string[] {
+    return memo(this.declaring, name, () => this.table.pathsWith(hashOfName(name) | DECLARED, PRIVATE));
+  }
+
+  /** The `.c` files that may define `name` as a function that other files can link to. */
+  filesExporting(name: string): readonly string[] {
+    return memo(this.exporting, name, () =>
+      this.table.pathsWith(hashOfName(name) | DECLARED, 0).filter((path) => path.endsWith(".c")),
+    );
+  }
+
+  private get table(): DeclarationTable {
+    return (this.declarations ??= new DeclarationTable(this.files));
   }
 }

@@ -2,10 +2,16 @@
 
 /** Set in an entry if the name's line is not indented, as in a definition, a prototype or a `#define`. */
 export const DECLARED = 1;
+/** Set beside `DECLARED` if the line is a directive or starts with `static`: no other file can link to it. */
+export const PRIVATE = 2;
+export const FLAGS = DECLARED | PRIVATE;
 
 const OPEN_PARENTHESIS = 0x28;
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
+const HASH = 0x23;
+const STATIC = Buffer.from("static");
+const DEFINE = Buffer.from("define");
 const HASH_SEED = 0x811c9dc5 | 0;
 const HASH_FACTOR = 0x01000193;
 /** A name that is further into its line than this is not being declared. */
@@ -15,20 +21,50 @@ const RECENT_BITS = 12;
 /** `#define my_map kmap_local_page` names the API with no parenthesis after it. */
 const API_PREFIXES = [Buffer.from("kmap"), Buffer.from("kunmap")];
 
-const IS_NAME_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => +/\w/.test(String.fromCharCode(byte)));
+const bytesMatching = (pattern: RegExp): Uint8Array =>
+  Uint8Array.from({ length: 256 }, (_, byte) => +pattern.test(String.fromCharCode(byte)));
+
+const IS_NAME_BYTE = bytesMatching(/\w/);
+const IS_SMALL_NAME_BYTE = bytesMatching(/[a-z\d_]/);
+const IS_BLANK = bytesMatching(/[ \t]/);
 
 /** Hashes from the last letter to the first, which is the order in which the scan meets them. */
 export function hashOfName(name: string): number {
   let hash = HASH_SEED;
   for (let at = name.length - 1; at >= 0; at--) hash = Math.imul(hash ^ name.charCodeAt(at), HASH_FACTOR);
-  return (hash ^ (hash >>> 15)) & ~DECLARED;
+  return (hash ^ (hash >>> 15)) & ~FLAGS;
 }
 
-function isUnindented(bytes: Buffer, position: number): boolean {
+function startsWith(bytes: Buffer, position: number, word: Buffer): boolean {
+  for (let at = 0; at < word.length; at++) if (bytes[position + at] !== word[at]) return false;
+  return true;
+}
+
+/** Undefined if the line starts too far before `position` to declare a name there. */
+function lineStartOf(bytes: Buffer, position: number): number | undefined {
   const limit = Math.max(0, position - LONGEST_DECLARATION_PREFIX);
   let at = position;
   while (at > limit && bytes[at - 1] !== NEWLINE) at--;
-  return (at > limit || at === 0) && (bytes[at] ?? 0) > SPACE;
+  return at > limit || at === 0 ? at : undefined;
+}
+
+function flagsAt(bytes: Buffer, position: number): number {
+  const line = lineStartOf(bytes, position);
+  if (line === undefined || (bytes[line] ?? 0) <= SPACE) return 0;
+  if (bytes[line] === HASH) return definedAt(bytes, line) === position ? FLAGS : 0;
+  return startsWith(bytes, line, STATIC) ? FLAGS : DECLARED;
+}
+
+function skip(bytes: Buffer, position: number, kind: Uint8Array): number {
+  let at = position;
+  while (kind[bytes[at] ?? 0]) at++;
+  return at;
+}
+
+/** Where the name begins if `hash` is the start of a `#define`, or else -1. */
+function definedAt(bytes: Buffer, hash: number): number {
+  const keyword = skip(bytes, hash + 1, IS_BLANK);
+  return startsWith(bytes, keyword, DEFINE) ? skip(bytes, keyword + DEFINE.length, IS_BLANK) : -1;
 }
 
 /** Appends the entries of one file after another to a single array. */
@@ -53,11 +89,25 @@ export class CallNameCollector {
     }
     for (const prefix of API_PREFIXES) {
       for (let at = bytes.indexOf(prefix); at >= 0; at = bytes.indexOf(prefix, at)) {
-        while (IS_NAME_BYTE[bytes[at] ?? 0]) at++;
+        const line = lineStartOf(bytes, at) ?? at;
+        const macro = bytes[line] === HASH ? definedAt(bytes, line) : -1;
+        if (macro >= 0) this.addNameBefore(bytes, skip(bytes, macro, IS_NAME_BYTE));
+        at = skip(bytes, at, IS_NAME_BYTE);
         this.addNameBefore(bytes, at);
       }
     }
+    for (let at = bytes.indexOf(HASH); at >= 0; at = bytes.indexOf(HASH, at + 1)) this.addAlias(bytes, at);
     return this.count;
+  }
+
+  /** `#define one_function another`. Names with capitals are left out: Linux has five million constants. */
+  private addAlias(bytes: Buffer, hash: number): void {
+    const start = definedAt(bytes, hash);
+    if (start < 0) return;
+    const end = skip(bytes, start, IS_SMALL_NAME_BYTE);
+    if (!IS_BLANK[bytes[end] ?? 0]) return;
+    this.addNameBefore(bytes, end);
+    this.addNameBefore(bytes, skip(bytes, skip(bytes, end, IS_BLANK), IS_NAME_BYTE));
   }
 
   private addNameBefore(bytes: Buffer, end: number): void {
@@ -69,7 +119,7 @@ export class CallNameCollector {
       hash = Math.imul(hash ^ byte, HASH_FACTOR);
     }
     if (start === end) return;
-    this.add(((hash ^ (hash >>> 15)) & ~DECLARED) | (isUnindented(bytes, start) ? DECLARED : 0));
+    this.add(((hash ^ (hash >>> 15)) & ~FLAGS) | flagsAt(bytes, start));
   }
 
   private add(entry: number): void {

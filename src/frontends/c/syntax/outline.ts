@@ -1,4 +1,5 @@
 /** Finds what a file defines by counting braces, at a small part of the cost of parsing it. */
+import { type Arm, type Conditional, testText } from "./arms.js";
 import { type FunctionHead, readFunctionHead } from "./function-head.js";
 import { CHARACTER, COMMENT, DIRECTIVE, readDirective, STRING } from "./tokens.js";
 
@@ -7,7 +8,12 @@ export interface Span {
   readonly end: number;
 }
 
-export interface FunctionOutline extends Span {
+interface Placed extends Span {
+  /** The `#if` arms that it stands under, outermost first. */
+  readonly arms: readonly Arm[];
+}
+
+export interface FunctionOutline extends Placed {
   readonly kind: "function";
   readonly name: string;
   readonly head: FunctionHead;
@@ -16,7 +22,7 @@ export interface FunctionOutline extends Span {
   readonly bodyStart: number;
 }
 
-export interface MacroOutline extends Span {
+export interface MacroOutline extends Placed {
   readonly kind: "macro";
   readonly name: string;
   /** Where the parameters or the replacement begin. */
@@ -36,12 +42,16 @@ interface OpenConditional {
   /** Arms may each open the same block, so only the first one's braces count. */
   depthAfter?: number;
   isDead: boolean;
+  readonly conditional: Conditional;
+  readonly armsBefore: readonly Arm[];
 }
 
 const SKIPPED = [COMMENT, STRING, CHARACTER, DIRECTIVE].join("|");
 const AT_FILE_LEVEL = new RegExp(`[{};]|${SKIPPED}`, "g");
 const IN_BRACES = new RegExp(`[{}]|${SKIPPED}`, "g");
 const DEFINE = /^#\s*define\s+(\w+)/;
+/** What holds wherever kernel C is compiled. */
+const ALWAYS = /^(?:defined\(__KERNEL__\)|!defined\(__ASSEMBL(?:Y|ER)__\)|1)$/;
 const NEXT_WORD = /\S/g;
 
 class Outliner {
@@ -49,6 +59,7 @@ class Outliner {
   private readonly declarations: Span[] = [];
   private imbalance: Outline["imbalance"];
   private readonly conditionals: OpenConditional[] = [];
+  private arms: readonly Arm[] = [];
   private deadArms = 0;
   private depth = 0;
   /** Where the file-level item under way begins. */
@@ -109,10 +120,11 @@ class Outliner {
   }
 
   private endFunction(end: number): void {
-    const { head, itemStart: headOffset, outerBrace: bodyStart } = this;
+    const { head, itemStart: headOffset, outerBrace: bodyStart, arms } = this;
     if (!head) return;
     const start = headOffset + head.start;
-    this.definitions.push({ kind: "function", name: head.name, head, headOffset, start, bodyStart, end });
+    const { name } = head;
+    this.definitions.push({ kind: "function", name, head, headOffset, start, bodyStart, end, arms });
     this.head = undefined;
     this.itemStart = end;
   }
@@ -126,20 +138,44 @@ class Outliner {
     const [defining, name] = DEFINE.exec(token) ?? [];
     if (defining && name) {
       const bodyStart = start + defining.length;
-      if (this.deadArms === 0) this.definitions.push({ kind: "macro", name, start, bodyStart, end });
+      if (this.isIncludeGuard(name, token.slice(defining.length))) this.arms = [];
+      const { arms } = this;
+      if (this.deadArms === 0) this.definitions.push({ kind: "macro", name, start, bodyStart, end, arms });
       return;
     }
     const { keyword, operand } = readDirective(token);
     if (keyword.startsWith("if")) {
       const isDead = keyword === "if" ? operand === "0" : keyword === "ifdef" && operand === "__cplusplus";
-      this.conditionals.push({ depthBefore: this.depth, isDead });
+      this.conditionals.push({
+        depthBefore: this.depth,
+        isDead,
+        conditional: { tests: [] },
+        armsBefore: this.arms,
+      });
       if (isDead) this.deadArms++;
     } else if (keyword.startsWith("el") || keyword === "endif") this.endArm(keyword === "endif", end);
+    if (/^(?:if|el(?:if|se))/.test(keyword)) this.startArm(testText(keyword, operand));
+  }
+
+  private isIncludeGuard(name: string, replacement: string): boolean {
+    if (this.definitions.length > 0 || this.arms.length !== 1 || !/^\s*1?\s*(?:$|\/)/.test(replacement))
+      return false;
+    return this.arms[0]?.conditional.tests[0]?.replace(/\s/g, "").startsWith(`!defined(${name})`) ?? false;
+  }
+
+  private startArm(test: string | undefined): void {
+    const open = this.conditionals.at(-1);
+    if (!open || open.isDead) return;
+    const { conditional, armsBefore } = open;
+    const index = conditional.tests.push(test) - 1;
+    const isCertain = index === 0 && (test === undefined || ALWAYS.test(test));
+    this.arms = isCertain ? armsBefore : [...armsBefore, { conditional, index }];
   }
 
   private endArm(isLast: boolean, end: number): void {
     const open = isLast ? this.conditionals.pop() : this.conditionals.at(-1);
     if (!open) return;
+    this.arms = open.armsBefore;
     if (open.isDead) {
       open.isDead = false;
       this.deadArms--;

@@ -26,6 +26,14 @@ const TOKEN = new RegExp(
 );
 const COMMENT_OR_SPLICE = new RegExp(String.raw`${STRING}|${COMMENT}|\\\r?\n|\r`, "g");
 
+/** The keywords that may stand before a parenthesis. */
+const KEYWORD =
+  /^(?:if|else|for|while|do|switch|case|return|goto|sizeof|defined|void|int|long|char|bool|(?:__)?(?:asm|volatile|typeof|attribute)(?:__)?)$/;
+
+export function isKeyword(name: string): boolean {
+  return KEYWORD.test(name);
+}
+
 function kindOf(first: string): Token["kind"] {
   if ((first >= "a" && first <= "z") || (first >= "A" && first <= "Z")) return "name";
   if (first >= "0" && first <= "9") return "number";
@@ -90,7 +98,7 @@ export function namesIn(text: string): Map<string, boolean> {
   for (const word of text.match(TOKEN) ?? []) {
     const first = word.charAt(0);
     if (first === "/" && word.length > 1) continue;
-    if (isAfterName && word === "(") names.set(previous, true);
+    if (isAfterName && word === "(" && !isKeyword(previous)) names.set(previous, true);
     isAfterName = kindOf(first) === "name" && previous !== "." && previous !== "->";
     if (isAfterName && !names.has(word)) names.set(word, false);
     previous = word;
