@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UsageError, causeOf } from "../analyzer/errors.js";
+import { readJsonFile } from "../analyzer/files/json-file.js";
 import { compareText, relativePath } from "../analyzer/files/paths.js";
 import type { Diagnostic } from "../analyzer/findings/outcome.js";
 import type { CheckOutcome } from "../analyzer/findings/tally.js";
@@ -9,7 +10,6 @@ import { expectRecord, expectString, expectVersion, wrongValue } from "../analyz
 import { groupBy } from "../util/maps.js";
 import { writeAtomically } from "./atomic-write.js";
 import { fingerprintOf } from "./fingerprint.js";
-import { readJsonFile } from "./json-file.js";
 import { printableJson } from "./printable.js";
 
 const VERSION = 1;

@@ -1,12 +1,9 @@
 /** Makes an ESLint rule of one of ours. */
-import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { RuleCreator } from "@typescript-eslint/utils/eslint-utils";
 import type { ReportFixFunction, RuleContext } from "@typescript-eslint/utils/ts-eslint";
 import type { Rule as EslintRule } from "eslint";
 import type { Problem, Rule } from "../../rules/rule.js";
-import type { TextOutcome } from "../analyzer/check-text.js";
-import { relativePath } from "../analyzer/files/paths.js";
 import { rulePagePath } from "../analyzer/package-files.js";
 import {
   type ConfiguredRule,
@@ -14,7 +11,7 @@ import {
   optionsJsonSchema,
 } from "../analyzer/settings/rule-settings.js";
 import type { Edit } from "../ir/source.js";
-import { Session } from "./session.js";
+import { type Gap, Session } from "./session.js";
 
 const MESSAGES = {
   problem: "{{message}}",
@@ -43,13 +40,12 @@ export function toEslintRule(rule: Rule): EslintRule.RuleModule {
       hasSuggestions: rule.hasSuggestions,
     },
     create(context, [options = {}]) {
-      const configured = { rule, options };
-      const session = Session.join(context, configured);
+      const session = Session.join(context, { rule, options });
       return {
         Program() {
-          const { outcome } = session;
-          for (const problem of outcome.problems.get(rule) ?? []) reportProblem(context, problem);
-          if (session.isSpokesman(configured)) reportGaps(context, outcome);
+          const { problems, gaps } = session.shareOf(rule);
+          for (const problem of problems) reportProblem(context, problem);
+          for (const gap of gaps) reportGap(context, gap);
         },
       };
     },
@@ -74,16 +70,12 @@ function reportProblem(context: Context, { site, message, fix, suggestions = [] 
 }
 
 /** Code that was not analysed must not look clean. */
-function reportGaps(context: Context, { skipped, errors }: TextOutcome): void {
-  const { cwd, filename, sourceCode } = context;
-  for (const { name, site, reason } of skipped) {
-    const loc = sourceCode.getLocFromIndex(site.start);
-    context.report({ loc, messageId: "skippedFunction", data: { name, reason } });
-  }
-  for (const { path, message } of errors) {
-    const reason = path === resolve(cwd, filename) ? message : `${relativePath(cwd, path)}: ${message}`;
-    context.report({ loc: { line: 1, column: 0 }, messageId: "skippedFile", data: { reason } });
-  }
+function reportGap(context: Context, { name, offset, reason }: Gap): void {
+  context.report({
+    loc: context.sourceCode.getLocFromIndex(offset),
+    messageId: name === undefined ? "skippedFile" : "skippedFunction",
+    data: { name, reason },
+  });
 }
 
 function toFixer(edits: readonly Edit[]): ReportFixFunction {

@@ -39,6 +39,19 @@ test.each([
   [0, `${FAULT} /* kmap-lint-disable-line unmap-order */`],
   [0, `// kmap-lint-disable-next-line kmap/unmap-order -- the pages are lowmem\n${FAULT}`],
   [0, `char quote = '"'; // kmap-lint-disable\n${FAULT}`],
+  [0, `/*\n\t * kmap-lint-disable-next-line unmap-order\n\t */\n${FAULT}`],
+  [
+    0,
+    `/*\r\n * Both are lowmem -- see above.\r\n * kmap-lint-disable-next-line unmap-order\r\n * So it is safe.\r\n */\n${FAULT}`,
+  ],
+  [0, `/**\n * kmap-lint-disable max-nesting,\n *   unmap-order -- they are\n * lowmem\n */\n${FAULT}`],
+  [0, `/* kmap-lint-disable-next-line\n * The pages are lowmem.\n */\n${FAULT}`],
+  [
+    0,
+    `/*\n * kmap-lint-disable-next-line max-nesting\n * kmap-lint-disable-next-line unmap-order\n */\n${FAULT}`,
+  ],
+  [1, `/*\n * kmap-lint-disable-next-line\n *   max-nesting\n */\n${FAULT}`],
+  [1, `/*\n * Do not write kmap-lint-disable\n */\n${FAULT}`],
   [1, `/* kmap-lint-disable */ /* kmap-lint-enable */ ${FAULT}`],
   [1, `${FAULT} // kmap-lint-disable-line require-unmap`],
   [1, `puts("/* kmap-lint-disable */"); ${FAULT}`],
@@ -67,3 +80,23 @@ test("--report-unused-suppressions fails on our comments that hide nothing", asy
   );
   expect(report.findings[1]?.message).toBe("this comment suppresses no finding of `max-nesting`");
 });
+
+test.each([
+  ["a.c", MISORDERED_C.replace(FAULT, `${FAULT} /* kmap-lint-disable-line unmap-oder */`)],
+  ["a.ts", `/* eslint-disable kmap/unmap-oder */\n${CLEAN}`],
+])(
+  "a misspelt rule in %s is reported once, and fails the run that asks about comments",
+  async (name, text) => {
+    const cwd = workspace({ [name]: text });
+    for (const [severity, ...flags] of [["warning"], ["error", "--report-unused-suppressions"]]) {
+      const { findings } = await jsonReport(cwd, flags);
+      expect(findings.filter(({ rule }) => rule === "unused-suppression")).toMatchObject([
+        {
+          severity,
+          message: "this comment names `unmap-oder`, which is not a rule",
+          help: expect.stringContaining("`unmap-order`"),
+        },
+      ]);
+    }
+  },
+);

@@ -129,8 +129,16 @@ test.each([
   expect(matchesSchema(data)).toBe(false);
 });
 
-test("a file that is not JSON is refused in one line", async () => {
-  const { code, stderr } = await kmapLint(workspace({ "kmap-lint.json": "{\n  preset: strict\n}" }));
-  expect(code).toBe(2);
-  expect(stderr).toMatch(/^kmap-lint: kmap-lint\.json: not valid JSON: .*\n$/);
+test.each([
+  ["{\n  preset: strict\n}", '"p" at line 2, column 3'],
+  ['{\r\n  "version": 1,\r\n  "preset": strict\r\n}', '"s" at line 3, column 13'],
+  ['{\n  "ignore": ["a",],\n  "version": 1\n}', '"]" at line 2, column 18'],
+  ['{\n  "root": "a\\u00e9\\q"\n}', '"q" at line 2, column 20'],
+  ['{ "a": [true, null, -1.5e3] }\n}', '"}" at line 2, column 1'],
+  ['{\n  "version": 1', "end of the file at line 2, column 15"],
+])("%j is refused with the place of its mistake", async (text, place) => {
+  expect(await kmapLint(workspace({ "kmap-lint.json": text }))).toMatchObject({
+    code: 2,
+    stderr: `kmap-lint: kmap-lint.json: not valid JSON: unexpected ${place}\n`,
+  });
 });

@@ -115,6 +115,17 @@ describe("code that was not analysed is reported once", () => {
       { message: expect.stringContaining("gone.json: no such") },
     ]);
   });
+
+  test.each([
+    ["/* eslint-disable kmap/unmap-order */", ["kmap/require-unmap"]],
+    ["// eslint-disable-line kmap/unmap-order, kmap/require-unmap", ["kmap/no-address-escape"]],
+    ["/* eslint-disable */", []],
+  ])("after %s, by a rule that is still on", (comment, rules) => {
+    const configs = [{ settings: { kmap: { tsconfig: "gone.json" } } }];
+    expect(rulesOf(lint(workspace(), "a.ts", { text: `${comment}\n${sample.CLEAN}`, configs }))).toEqual(
+      rules,
+    );
+  });
 });
 
 describe("settings.kmap", () => {
@@ -133,6 +144,87 @@ describe("settings.kmap", () => {
   test("a mistyped key stops ESLint, and the error names the right one", () => {
     const configs = [{ settings: { kmap: { behaveLike: {} } } }];
     expect(() => lint(workspace(), "a.ts", { text, configs })).toThrow('did you mean "behavesLike"?');
+  });
+});
+
+describe("kmap-lint.json", () => {
+  const text = sample.CALLER.replace("./helper.js", "vendor");
+  const configuration = JSON.stringify({
+    behavesLike: { open: "kmap_local_page" },
+    rules: { "require-unmap": 0 },
+  });
+
+  test.each(["kmap-lint.json", "app/kmap-lint.json"])("at %s gives what settings.kmap does not", (name) => {
+    const cwd = workspace({ [name]: configuration });
+    expect(rulesOf(lint(cwd, "app/src/a.ts", { text }))).toEqual(["kmap/require-unmap"]);
+    const configs = [{ settings: { kmap: { behavesLike: { open: "folio_page" } } } }];
+    expect(lint(cwd, "app/src/a.ts", { text, configs })).toEqual([]);
+  });
+
+  test("is said to be damaged, and the file is still checked", () => {
+    expect(lint(workspace({ "kmap-lint.json": "{" }), "a.ts", { text: sample.LEAKING })).toMatchObject([
+      {
+        message: expect.stringContaining(
+          "not fully checked for kmap mistakes: kmap-lint.json: not valid JSON",
+        ),
+      },
+      { ruleId: "kmap/require-unmap" },
+    ]);
+  });
+});
+
+describe("a script that is not a whole module", () => {
+  /** Like the parsers for Vue and Svelte, it leaves the whole file as the source text. */
+  const start = { line: 1, column: 0 };
+  const program = {
+    type: "Program",
+    body: [],
+    tokens: [],
+    comments: [],
+    range: [0, 0],
+    loc: { start, end: start },
+  };
+  const markup = [
+    { files: ["*.{vue,svelte,astro}"], languageOptions: { parser: { parse: () => ({ ...program }) } } },
+  ];
+
+  test("a processor's block imports from beside its file", () => {
+    const processor = {
+      preprocess: (text: string) => [{ text, filename: "block.js" }],
+      postprocess: (lists: Linter.LintMessage[][]) => lists.flat(),
+    };
+    const cwd = workspace({ "docs/helper.js": sample.MAPPING_HELPER, "docs/page.md": sample.CALLER });
+    const messages = lint(cwd, "docs/page.md", { configs: [{ files: ["**/*.md"], processor }] });
+    expect(messages).toMatchObject([{ ruleId: "kmap/require-unmap", line: 3 }]);
+  });
+
+  test.each(["a.vue", "a.svelte"])("the script elements of %s are checked", (name) => {
+    const text = `<template><p>{{ n }}</p></template><!-- <script>(</script> -->
+<script type="application/json">{ "a": 1, "b": 2 }</script><script src="other.js" />
+<script setup lang="ts" generic="T extends Set<string>">
+${sample.LEAKING.replace("(page)", "(page: Page)")}${sample.deprecated()}</script>`;
+    const messages = lint(workspace(), name, { text, configs: markup });
+    expect(messages).toMatchObject([
+      { ruleId: "kmap/require-unmap", line: 6, column: 16 },
+      { ruleId: "kmap/no-deprecated" },
+    ]);
+    expect(messages[1]).not.toHaveProperty("fix");
+  });
+
+  test("another language is named as such, and gets no syntax error", () => {
+    const text = `---\n${sample.CLEAN}---\n<p>{n}</p>\n`;
+    expect(lint(workspace(), "a.astro", { text, configs: markup })).toMatchObject([
+      { message: expect.stringMatching(/: a \.astro file is analysed only if it is plain TypeScript$/) },
+    ]);
+  });
+
+  test("CommonJS may use what only strict mode forbids", () => {
+    const text = `const { kmap_local_page } = require("eslint-plugin-kmap/runtime");
+const old = [0755, 09, "\\033\\8"];
+with (old) var await = length;
+exports.peek = (page) => kmap_local_page(page).readU8(0);
+return;`;
+    expect(rulesOf(lint(workspace(), "a.cjs", { text }))).toEqual(["kmap/require-unmap"]);
   });
 });
 

@@ -1,5 +1,4 @@
 /** Runs the rules on each file as it is analysed, and keeps only what the report needs. */
-import { RULES } from "../../../rules/index.js";
 import type { Rewriter } from "../../ir/rewriter.js";
 import type { InputError, Site, SourceFile } from "../../ir/source.js";
 import { append } from "../../util/maps.js";
@@ -10,7 +9,7 @@ import type { FileAnalysis } from "../language.js";
 import { type JudgedMapping, detached, mappingsIn } from "./mappings.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
 import type { Settings } from "../settings/settings.js";
-import { Suppressions, mentionsSuppression } from "./suppression.js";
+import { Suppressions } from "./suppression.js";
 
 export interface TallyOptions {
   readonly settings: Settings;
@@ -84,22 +83,23 @@ function diagnoseFile(analysis: FileAnalysis, rewriter: Rewriter, options: Tally
       return { ...problem, rule: enabled.rule.name, severity: enabled.severity };
     }),
   );
-  // A comment in a function that was skipped may well be needed.
-  const wantsUnused = options.readForSuppressions !== undefined && skippedIn(analysis).length === 0;
-  if (found.length === 0 && !wantsUnused) return [];
   const suppressions = new Suppressions(analysis.source);
   const shown = found.filter((diagnostic) => !suppressions.hides(diagnostic));
-  return wantsUnused ? [...shown, ...suppressions.unused(rulesNotRun(options.settings))] : shown;
+  if (!options.readForSuppressions) return [...shown, ...suppressions.misspelt("warning")];
+  // A comment in a function that was skipped may well be needed.
+  const unused = skippedIn(analysis).length === 0 ? suppressions.unused(rulesRun(options.settings)) : [];
+  return [...shown, ...suppressions.misspelt("error"), ...unused];
 }
 
 function unusedWithoutFindings(path: string, { readForSuppressions, settings }: TallyOptions): Diagnostic[] {
   const source = readForSuppressions?.(path);
-  return source && mentionsSuppression(source) ? new Suppressions(source).unused(rulesNotRun(settings)) : [];
+  if (!source) return [];
+  const suppressions = new Suppressions(source);
+  return [...suppressions.misspelt("error"), ...suppressions.unused(rulesRun(settings))];
 }
 
-function rulesNotRun({ rules }: Settings): Set<string> {
-  const notRun = RULES.filter((rule) => !rules.some((enabled) => enabled.rule === rule));
-  return new Set(notRun.map(({ name }) => name));
+function rulesRun({ rules }: Settings): Set<string> {
+  return new Set(rules.map(({ rule }) => rule.name));
 }
 
 function compareSites({ site: a }: { site: Site }, { site: b }: { site: Site }): number {

@@ -17,7 +17,7 @@ function editDistance(a: string, b: string): number {
 
 const LONGEST_LIST_TO_SHOW = 6;
 
-function nearest(typed: string, known: readonly string[]): string | undefined {
+export function nearest(typed: string, known: readonly string[]): string | undefined {
   // A name that was cut short is a better guess than one that happens to be as short.
   const longer = known.filter((name) => name.includes(typed));
   const ranked = (longer.length > 0 ? longer : known).map((name) => ({

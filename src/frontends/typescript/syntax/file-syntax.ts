@@ -16,6 +16,9 @@ export interface FileSyntax extends Scopes {
 
 const TOO_DEEP = `the code is nested more deeply than the limit of ${MAX_NESTING} levels`;
 
+/** `0755`, `"\033"`, `"\8"` and `09`, which are legal outside an ES module and leave the tree whole. */
+const SLOPPY_MODE_CODES = new Set([1121, 1487, 1488, 1489]);
+
 const trees = new TreeCache(readSyntax);
 
 /** Gives an error for a file that is nested too deeply to have a tree at all. */
@@ -45,7 +48,10 @@ function readSyntax(file: SourceFile): FileSyntax | InputError {
 
 function syntaxError(file: SourceFile, tree: TS.SourceFile): InputError | undefined {
   // The public way to these needs a Program, which costs more than the parse.
-  const [first] = (tree as unknown as { parseDiagnostics: TS.DiagnosticWithLocation[] }).parseDiagnostics;
+  const { parseDiagnostics } = tree as unknown as { parseDiagnostics: TS.DiagnosticWithLocation[] };
+  const first = parseDiagnostics.find(
+    ({ code }) => ts.isExternalModule(tree) || !SLOPPY_MODE_CODES.has(code),
+  );
   if (!first) return undefined;
   return errorAt(
     file,
