@@ -1,7 +1,9 @@
 /** Analyses every function of the requested files that can reach the API. */
 import { Engine } from "../engine/engine.js";
+import type { FunctionReport } from "../engine/report.js";
 import { reconcile } from "../engine/results/file.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
+import type { BlindCall } from "../frontends/typescript/program/module.js";
 import type { Program } from "../frontends/typescript/program/program.js";
 import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
 import { InputError } from "../ir/source.js";
@@ -34,18 +36,40 @@ class Batch {
     return own > OWN_PER_IMPORTED * imported && this.checkedLength > OWN_PER_IMPORTED * importedLength;
   }
 
-  analyse(path: string): FileAnalysis | undefined {
+  /** The analysis, if the file can reach the API, and then the errors that kept some of its callees out of sight. */
+  analyse(path: string): (FileAnalysis | InputError)[] {
     const { frontEnd, request } = this;
     const source = request.host.read(path);
     if (!source) throw new InputError(path, "no such file");
     if (!frontEnd.reachesApi(source)) {
       if (request.named.has(path)) checkSyntax(source);
-      return undefined;
+      return [];
     }
     const reports = reconcile(this.program.functionsOf(source).map((fn) => this.engine.analyse(fn)));
     this.checkedLength += source.text.length;
-    return { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) };
+    return [
+      { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) },
+      ...unsaidErrors(this.program.blindCallsOf(source), reports),
+    ];
   }
+}
+
+/** An unreadable module is an error only if no unverified mapping tells of it. */
+function unsaidErrors(calls: readonly BlindCall[], reports: readonly FunctionReport[]): InputError[] {
+  if (calls.length === 0) return [];
+  const reasons = new Set(
+    reports.flatMap(({ verdicts }) =>
+      verdicts.map((each) => each.verdict === "unverified" && each.reason.message),
+    ),
+  );
+  const said = new Set(
+    calls.filter(({ reason }) => reasons.has(reason)).map(({ error }) => identityOf(error)),
+  );
+  return calls.map(({ error }) => error).filter((error) => !said.has(identityOf(error)));
+}
+
+function identityOf({ path, message }: InputError): string {
+  return `${path}: ${message}`;
 }
 
 function attempt<Result>(path: string, work: () => Result): Result | InputError {
@@ -64,11 +88,17 @@ export function* analyseTypeScript(request: LanguageRequest): LanguageResult {
     return;
   }
 
+  const errors = new Set<string>();
   let batch = new Batch(frontEnd, request);
   for (const [index, path] of files.entries()) {
     if (batch.isFull) batch = new Batch(frontEnd, request);
-    const result = attempt(path, () => batch.analyse(path));
-    if (result) yield result;
+    for (const result of [attempt(path, () => batch.analyse(path))].flat()) {
+      if (result instanceof InputError) {
+        if (errors.has(identityOf(result))) continue;
+        errors.add(identityOf(result));
+      }
+      yield result;
+    }
     onProgress?.(index + 1, files.length);
   }
 }

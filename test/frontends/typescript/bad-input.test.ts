@@ -47,15 +47,51 @@ describe("errors", () => {
     ["{ oops", "the tsconfig is not a valid JSON object"],
     [`{ "extends": "./gone" }`, `the tsconfig extends "./gone", which cannot be found`],
     [`{ "extends": "./tsconfig.json" }`, `the tsconfig extends itself through "./tsconfig.json"`],
-  ])("the tsconfig %s is an error only if it was named", (text, cause) => {
+  ])("the tsconfig %s is an error if it was named, or a call rests on it", (text, cause) => {
     const files = {
-      "/p/a.ts": `${IMPORT}import { f } from "x"; f();`,
+      "/p/a.ts": `${IMPORT}import { f } from "x";`,
+      "/p/b.ts": `import { f } from "x"; f();`,
       ...(text && { "/p/tsconfig.json": text }),
     };
     expect(analyse({ files }, [], ["/p/a.ts"])).toEqual({ analysed: ["/p/a.ts"], errors: [] });
     expect(analyse({ files, tsconfig: "/p/tsconfig.json" }, [], ["/p/a.ts"]).errors).toEqual([
       `/p/tsconfig.json: ${cause}`,
     ]);
+    expect(analyse({ files }, [], ["/p/b.ts"]).errors).toEqual(text ? [`/p/tsconfig.json: ${cause}`] : []);
+  });
+
+  test("a call into a module that cannot be found is an error at the import, once", () => {
+    const files = {
+      "/p/a.ts": `import { open } from "./barrel.js"; open(p); open(q);`,
+      "/p/b.ts": `import * as mm from "./barrel.js"; new mm.View(p);`,
+      "/p/barrel.ts": `export * from "other"; export * from "./gone.js";`,
+    };
+    expect(analyse({ files })).toEqual({
+      analysed: Object.keys(files),
+      errors: [`/p/barrel.ts: 1:38: "./gone.js" cannot be found, so calls into it are not checked`],
+    });
+  });
+
+  test("a missing module that nothing calls is no error", () => {
+    const files = {
+      "/p/a.ts": `import type { T } from "./gone.js";\nimport "./gone.js";\n// import { f } from "./gone.js";`,
+      "/p/b.ts": `import { SIZE } from "./gone.js"; log(SIZE);`,
+    };
+    expect(analyse({ files })).toEqual({ analysed: ["/p/b.ts"], errors: [] });
+  });
+
+  test("a call into a file that does not parse gives that file's error, and gives up on its arguments", () => {
+    const files = {
+      "/p/a.ts": `${IMPORT}import { done } from "./bad.js"; done(a);`,
+      "/p/bad.ts": "export function done(",
+    };
+    expect(analyse({ files }, [], ["/p/a.ts"]).errors).toEqual([
+      expect.stringContaining("/p/bad.ts: 1:22: syntax error"),
+    ]);
+    expect(lower({ files })[0]!.blocks[0]!.instructions[0]).toMatchObject({
+      kind: "abandon",
+      reason: expect.stringContaining("`done` comes from bad.ts, which does not parse"),
+    });
   });
 });
 
@@ -117,6 +153,15 @@ test.each([
   expect(apiCallsOf(top!)).toEqual(["kmap_local_page"]);
 });
 
+test("a script may have octal literals, and a module may not", () => {
+  const octal = `const mode = 0755 + 08, escape = "\\033";`;
+  const files = { "/p/a.cjs": `require("${RUNTIME}"); ${octal}`, "/p/b.js": IMPORT + octal };
+  expect(analyse({ files })).toEqual({
+    analysed: ["/p/a.cjs"],
+    errors: [expect.stringContaining("/p/b.js: 2:14")],
+  });
+});
+
 describe("mutated fixtures", () => {
   const fixtures = ["cases/ts", "ts"].flatMap((suite) => {
     const folder = join(import.meta.dirname, "../../../fixtures", suite);
@@ -146,7 +191,8 @@ describe("mutated fixtures", () => {
       const caller = `${IMPORT}import * as m from "./mutant"; ${names.map((name) => `m.${name}(x);`).join("")}`;
       const { analysed, errors } = analyse({ files: { "/p/mutant.ts": text, "/p/caller.ts": caller } });
       expect(analysed, errors.join("\n")).toContain("/p/caller.ts");
-      for (const error of errors) expect(error).toMatch(/^\/p\/mutant\.ts: \d+:\d+: syntax error: /);
+      for (const error of errors)
+        expect(error).toMatch(/^\/p\/mutant\.ts: \d+:\d+: (syntax error: |".*" cannot be found)/);
     });
     fc.assert(property, { seed: 1, numRuns: Number(process.env.MUTANTS ?? 150) });
   });

@@ -10,6 +10,7 @@ import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/n
 import { lowerExpression, lowerOwner } from "./expressions.js";
 import type { Lowering, Use } from "./lowering.js";
 import { capturesOf, closureOf } from "./names.js";
+import { because, type Reason } from "./reasons.js";
 import { classOfOwner, referenceTo } from "./references.js";
 
 export interface Callable {
@@ -18,6 +19,8 @@ export interface Callable {
   /** How it is declared, with or without a body. */
   readonly declaration?: Located<TS.SignatureDeclaration>;
   readonly givesPromise?: boolean;
+  /** Set if its body is in the project, but cannot be read. */
+  readonly blindness?: Reason;
 }
 
 /** The built-in methods by which an object that is out of sight keeps what it is given. */
@@ -38,8 +41,9 @@ export function lowerCallable(
     const hasReceiver = isAccess(node) && meaning.unit?.receiver;
     return direct(lowering, meaning, hasReceiver ? lowerExpression(lowering, node.expression) : undefined);
   }
-  if (meaning?.kind === "external" && !isMethodOfObject(meaning)) {
-    return { callee: module.program.unseen(shortName(meaning)), givesPromise: givesPromise(meaning) };
+  if (meaning?.kind === "external" && (meaning.unreadable ?? !isMethodOfObject(meaning))) {
+    const callee = module.program.unseen(shortName(meaning));
+    return { callee, givesPromise: givesPromise(meaning), blindness: blindnessOf(lowering, meaning, node) };
   }
   const keep = (value: Expression): Expression => (mustLast ? lowering.keep(value) : value);
   const declaration = signatureOf(module, node);
@@ -52,6 +56,13 @@ export function lowerCallable(
     callee: { kind: "value", name: ts.isIdentifier(node) ? node.text : "<anonymous>", value },
     declaration,
   };
+}
+
+function blindnessOf(lowering: Lowering, { unreadable }: External, callee: TS.Node): Reason | undefined {
+  if (!unreadable) return undefined;
+  const reason = because.unreadable(lowering.site(callee), unreadable.description);
+  lowering.module.blindCalls.push({ reason: reason.message, error: unreadable.error });
+  return reason;
 }
 
 /** `emitter.on(…)` and `cache.set(…)`, as opposed to `path.join(…)` and `Reflect.set(…)`. */

@@ -77,6 +77,7 @@ export function invoke(
   const { callee, receiver, declaration } = callable;
   const returned = visibleSignature(callable) ? undefined : declaration?.node.type;
   const returnType = returned?.getText() ?? "";
+  if (callable.blindness) lowering.abandon(given.values, callable.blindness);
   const call = {
     callee,
     receiver,

@@ -20,6 +20,10 @@ function reason<Details extends string[]>(describe: (code: string, ...details: D
 }
 
 export const because = {
+  unreadable: reason(
+    (code, module: string) =>
+      `${code} comes from ${module}, so what it does is not known; mend that, or say with \`behavesLike\``,
+  ),
   rearranged: reason(
     (code, method: string) =>
       `${code} goes through \`${method}\`, so its addresses are not followed; a \`for\` loop over it would be`,

@@ -1,4 +1,4 @@
-import { dirname } from "node:path";
+import { dirname, isAbsolute, sep } from "node:path";
 import { InputError, type SourceFile, type SourceHost } from "../../../ir/source.js";
 
 /** A file that is only imported may be unreadable: its functions are then out of sight. */
@@ -31,8 +31,23 @@ export function matchPattern(
     .filter(({ key, prefix, suffix }) => {
       return key.includes("*") && subject.startsWith(prefix) && subject.slice(prefix.length).endsWith(suffix);
     })
-    .sort((a, b) => b.prefix.length - a.prefix.length);
+    .sort((a, b) => b.prefix.length - a.prefix.length || b.key.length - a.key.length);
   if (!best) return [];
   const matched = subject.slice(best.prefix.length, subject.length - best.suffix.length);
   return valuesOf(table[best.key]).map((value) => value.split("*").join(matched));
+}
+
+export function isPath(specifier: string): boolean {
+  return /^\.\.?([\\/]|$)/.test(specifier) || isAbsolute(specifier);
+}
+
+export function isInstalled(path: string): boolean {
+  return path.includes(`${sep}node_modules${sep}`);
+}
+
+/** The rest of `path`, from its separator on, if it lies in `folder`. */
+export function below(folder: string | undefined, path: string): string | undefined {
+  return folder !== undefined && (path + sep).startsWith(folder + sep)
+    ? path.slice(folder.length)
+    : undefined;
 }

@@ -2,19 +2,40 @@
 import type { SourceFile, SourceHost } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
 import { readIfPossible } from "./files.js";
-import { type Resolver, RUNTIME } from "./resolver.js";
+import { type Import, type Resolver, RUNTIME } from "./resolver.js";
 
 /** Also matches in comments and strings, which can only cause a needless parse. */
-const IMPORT = /\b(?:from|import|require)(?:[\s(]|\/\*[^*]*\*+\/|\/\/.*\n)*["'`]([^"'`\n]+)["'`]/g;
+const IMPORT = /\b(from|import|require)(?:[\s(]|\/\*[^*]*\*+\/|\/\/.*\n)*["'`]([^"'`\n]+)["'`]/g;
+/** The start of a line on which an import is in a comment, takes only types or names nothing. */
+const GIVES_NO_VALUE = /^\s*(?:\/\/|\/?\*|(?:import|export)\s+type\s|import\s*["'])/;
+/** Longer than the indentation and the names of any line that is written by hand. */
+const LONGEST_LINE = 400;
 
-const specifiers = new WeakMap<SourceFile, readonly string[]>();
+interface ImportText extends Import {
+  readonly givesValue: boolean;
+}
 
-function specifiersIn(file: SourceFile): readonly string[] {
-  return memo(specifiers, file, () => Array.from(file.text.matchAll(IMPORT), (match) => match[1] ?? ""));
+const imports = new WeakMap<SourceFile, readonly ImportText[]>();
+
+function importsIn(file: SourceFile): readonly ImportText[] {
+  const { path, text } = file;
+  return memo(imports, file, () =>
+    Array.from(text.matchAll(IMPORT), ({ 0: whole, 1: keyword, 2: specifier = "", index }) => {
+      const before = text.slice(Math.max(0, index - LONGEST_LINE), index);
+      const line = before.slice(before.lastIndexOf("\n") + 1) + whole;
+      const isRequire = keyword === "require" || compilesToRequire(path);
+      return { specifier, isRequire, givesValue: !GIVES_NO_VALUE.test(line) };
+    }),
+  );
+}
+
+export function compilesToRequire(path: string): boolean {
+  return path.endsWith(".cts");
 }
 
 export class ImportGraph {
   private readonly files = new Map<string, SourceFile | undefined>();
+  private readonly imports = new Map<string, readonly string[]>();
   private readonly reaching = new Set([RUNTIME]);
   private readonly verdicts = new Map<string, boolean>();
   private readonly markers: readonly string[];
@@ -37,10 +58,11 @@ export class ImportGraph {
     return memo(this.verdicts, file.path, () => this.search(file.path));
   }
 
-  /** Every file that `file` imports, directly or not. */
-  dependenciesOf(file: SourceFile): Set<string> {
+  /** Every file that `file` imports, directly or not, nearest first. The search ends once it has `most`. */
+  dependenciesOf(file: SourceFile, most = Infinity): Set<string> {
     const found = new Set([file.path]);
     for (const path of found) {
+      if (found.size > most) break;
       for (const imported of this.importsOf(path)) if (imported !== RUNTIME) found.add(imported);
     }
     found.delete(file.path);
@@ -69,10 +91,15 @@ export class ImportGraph {
     return this.markers.some((marker) => file?.text.includes(marker));
   }
 
-  private importsOf(path: string): string[] {
-    const file = this.read(path);
-    return file
-      ? specifiersIn(file).flatMap((specifier) => this.resolver.resolve(specifier, path) ?? [])
-      : [];
+  /** A module that cannot be found counts as the runtime, since it may well map. */
+  private importsOf(path: string): readonly string[] {
+    return memo(this.imports, path, () => {
+      const file = this.read(path);
+      return (file ? importsIn(file) : []).flatMap((request) => {
+        const found = this.resolver.resolve(request, path);
+        if (typeof found !== "object") return found ?? [];
+        return request.givesValue ? RUNTIME : [];
+      });
+    });
   }
 }

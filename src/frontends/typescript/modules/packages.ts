@@ -1,3 +1,4 @@
+/** Reads package.json files by Node's rules. */
 import { join } from "node:path";
 import type { SourceHost } from "../../../ir/source.js";
 import { foldersUpFrom, matchPattern, readIfPossible } from "./files.js";
@@ -23,11 +24,11 @@ export function packageAround(host: SourceHost, folder: string): Package | undef
   return undefined;
 }
 
-/** Where the package that `folder` imports as `name` really is. */
-export function installedFolder(host: SourceHost, name: string, folder: string): string | undefined {
+/** The package that `folder` imports as `name`, where it really is. */
+export function installedPackage(host: SourceHost, name: string, folder: string): Package | undefined {
   for (const above of foldersUpFrom(folder)) {
     const installed = join(above, "node_modules", name);
-    if (host.isFile(join(installed, "package.json"))) return host.realPath(installed);
+    if (host.isFile(join(installed, "package.json"))) return packageAt(host, host.realPath(installed));
   }
   return undefined;
 }
@@ -38,17 +39,30 @@ export function splitSpecifier(specifier: string): { name: string; subpath: stri
   return { name, subpath: `.${specifier.slice(name.length)}` };
 }
 
-/** The files that a subpath (`.`, `./sub` or `#internal`) may stand for, under any condition. */
-export function entryPoints({ folder, manifest }: Package, subpath: string): string[] {
+/**
+ * What `exports` gives for a subpath (`.` or `./sub`), or `imports` for a `#name`: paths from the package's folder,
+ * and other specifiers. Those for `conditions` come first. The rest follow, since a bundler may set any condition.
+ */
+export function mappedTargets({ manifest }: Package, key: string, conditions: readonly string[]): string[] {
   const exported = asObject(manifest.exports);
-  const hasSubpaths = exported && Object.keys(exported).some((key) => key.startsWith("."));
+  const hasSubpaths = exported && Object.keys(exported).some((each) => each.startsWith("."));
   const table = { ...(hasSubpaths ? exported : { ".": manifest.exports }), ...asObject(manifest.imports) };
-  const legacy = subpath === "." ? [manifest.source, manifest.module, manifest.main, manifest.types] : [];
-  const entries = [...matchPattern(table, subpath, targetsOf), ...asStrings(legacy)];
-  return [...entries, subpath, join("src", subpath)].map((entry) => join(folder, entry));
+  const isSet = (condition: string): boolean => condition === "default" || conditions.includes(condition);
+  return matchPattern(table, key, (entry) => [...targetsOf(entry, isSet), ...targetsOf(entry, () => true)]);
 }
 
-function targetsOf(entry: unknown): string[] {
+function targetsOf(entry: unknown, isSet: (condition: string) => boolean): string[] {
   if (typeof entry === "string") return [entry];
-  return typeof entry === "object" && entry ? Object.values(entry).flatMap(targetsOf) : [];
+  if (Array.isArray(entry)) return entry.flatMap((fallback) => targetsOf(fallback, isSet));
+  return Object.entries(asObject(entry) ?? {}).flatMap(([condition, value]) =>
+    isSet(condition) ? targetsOf(value, isSet) : [],
+  );
+}
+
+/** The files that a subpath may stand for, best first. */
+export function entryPoints(found: Package, subpath: string, conditions: readonly string[]): string[] {
+  const { source, main, module, types, typings } = found.manifest;
+  const fields = subpath === "." ? asStrings([source, main, module, types, typings]) : [];
+  const entries = [...mappedTargets(found, subpath, conditions), ...fields, subpath, join("src", subpath)];
+  return entries.map((entry) => join(found.folder, entry));
 }

@@ -1,37 +1,56 @@
-/** Finds the source that an import stands for, without the compiler. */
+/**
+ * Finds the source that an import stands for, by the rules of TypeScript and Node.
+ *
+ * The compiler's own resolver would have to be loaded for every file, and tells nothing of stale builds.
+ * A test holds this one against it.
+ */
 import { isBuiltin } from "node:module";
-import { dirname, isAbsolute, join, resolve, sep } from "node:path";
-import type { SourceHost } from "../../../ir/source.js";
+import { dirname, join, resolve } from "node:path";
+import type { InputError, SourceHost } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
-import { entryPoints, installedFolder, packageAround, packageAt, splitSpecifier } from "./packages.js";
-import type { ImportMemory } from "./sweep.js";
-import { aliasTargets, type Tsconfig, Tsconfigs } from "./tsconfig.js";
+import { below, isInstalled, isPath } from "./files.js";
+import { entryPoints, installedPackage, mappedTargets, packageAround, splitSpecifier } from "./packages.js";
+import { Sources } from "./sources.js";
+import { aliasTargets, lists, type Tsconfig, Tsconfigs } from "./tsconfig.js";
 
 const PACKAGE_NAME = "eslint-plugin-kmap";
 /** Both the specifier of the runtime and what it resolves to. */
 export const RUNTIME = `${PACKAGE_NAME}/runtime`;
 
 const OWN_RUNTIME = /[\\/]src[\\/]runtime[\\/]index\.[jt]s$/;
-const EXTENSION = /(\.d)?\.([cm]?)[jt]sx?$/;
-const TYPESCRIPT_SOURCE = /(?<!\.d)\.[cm]?tsx?$/;
-const DECLARATIONS = /\.d\.[cm]?ts$/;
-/** In order of preference, for each module format: code comes before its declarations. */
-const EXTENSIONS: Readonly<Record<string, readonly string[]>> = {
-  "": [".ts", ".tsx", ".js", ".jsx", ".d.ts"],
-  m: [".mts", ".mjs", ".d.mts"],
-  c: [".cts", ".cjs", ".d.cts"],
-};
+/** No package can have such a name, so it is an alias of some bundler's. */
+const NO_PACKAGE = /^(?:@\/|~)/;
+/** What bundlers import besides code. */
+const ASSET = /\?|\.(?:json5?|ya?ml|s?css|less|svg|png|jpe?g|gif|webp|wasm|node|txt|html|vue|svelte)$/;
+
+export interface Import {
+  readonly specifier: string;
+  readonly isRequire: boolean;
+}
+
+/** A module of the project's own that cannot be found. */
+export interface Missing {
+  /** What is wrong with the tsconfig that might have said where it is. */
+  readonly tsconfigError?: InputError;
+}
+
+/** A path or `RUNTIME`. Undefined for what is rightly out of sight, such as an installed package. */
+export type Resolution = string | Missing | undefined;
+
+const MISSING: Missing = {};
 
 export class Resolver {
   private readonly tsconfigs: Tsconfigs;
-
+  private readonly sources: Sources;
+  private readonly projects = new Map<string, readonly Tsconfig[]>();
   private chosenTsconfig: Tsconfig | undefined;
 
   constructor(
     private readonly host: SourceHost,
-    private readonly resolved: ImportMemory["resolved"],
+    private readonly resolved: Map<string, Resolution>,
   ) {
     this.tsconfigs = new Tsconfigs(host);
+    this.sources = new Sources(host, this.tsconfigs);
   }
 
   /** Uses this tsconfig before the nearest one. Throws an `InputError` if it is bad. */
@@ -39,82 +58,118 @@ export class Resolver {
     this.chosenTsconfig = this.tsconfigs.demand(path);
   }
 
-  /** A path or `RUNTIME`. Undefined for what is out of sight, such as an installed package. */
-  resolve(specifier: string, importer: string): string | undefined {
+  resolve(request: Import, importer: string): Resolution {
+    const found = this.resolveFrom(request, importer);
+    if (typeof found !== "object") return found;
+    // Node starts from where a linked file really is, and the compiler from the link.
+    const real = this.host.realPath(importer);
+    return real === importer ? found : this.resolveFrom(request, real);
+  }
+
+  private resolveFrom(request: Import, importer: string): Resolution {
+    const { specifier, isRequire } = request;
     if (specifier === RUNTIME) return RUNTIME;
     if (isBuiltin(specifier)) return undefined;
     const folder = dirname(importer);
-    return memo(this.resolved, `${folder}\0${specifier}`, () => {
-      const isPath = specifier.startsWith(".") || isAbsolute(specifier);
-      const path = isPath ? this.sourceAt(resolve(folder, specifier)) : this.resolveName(specifier, folder);
-      if (!path) return undefined;
-      if (this.isOwnRuntime(path)) return RUNTIME;
-      return isInstalled(path) && !isInstalled(importer) ? undefined : path;
+    const remember = (key: string, find: () => Resolution): Resolution =>
+      memo(this.resolved, key, () => this.inSight(find(), importer));
+    if (isPath(specifier)) {
+      const target = resolve(folder, specifier);
+      const found = remember(target, () => this.sources.first([target]) ?? MISSING);
+      return found === MISSING ? this.inRootDirs(target, this.projectsOf(importer)) : found;
+    }
+    const projects = this.projectsOf(importer);
+    const key = [folder, specifier, isRequire, ...projects.map(({ path }) => path)].join("\0");
+    return remember(key, () => this.resolveName(request, folder, projects));
+  }
+
+  private inSight(found: Resolution, importer: string): Resolution {
+    if (typeof found !== "string") return found;
+    const isRuntime =
+      OWN_RUNTIME.test(found) && packageAround(this.host, dirname(found))?.manifest.name === PACKAGE_NAME;
+    if (isRuntime) return RUNTIME;
+    return isInstalled(found) && !isInstalled(importer) ? undefined : found;
+  }
+
+  /** The projects that list a file. After them come those that would only import it. */
+  private projectsOf(path: string): readonly Tsconfig[] {
+    return memo(this.projects, path, () => {
+      const nearest = this.tsconfigs.nearest(dirname(path));
+      const known = [this.chosenTsconfig, nearest].flatMap((config) => this.tsconfigs.withReferences(config));
+      // The file of a referenced project is that project's, even if the one that refers to it lists it too.
+      const owners = known.filter((project) => lists(project, path));
+      const isInner = ({ references }: Tsconfig): boolean =>
+        !references.some((reference) => owners.includes(this.tsconfigs.at(reference) as Tsconfig));
+      const all = [...owners.filter(isInner), ...owners, this.chosenTsconfig, nearest];
+      return [...new Set(all.filter((project) => project !== undefined))];
     });
   }
 
-  private isOwnRuntime(path: string): boolean {
-    return OWN_RUNTIME.test(path) && packageAround(this.host, dirname(path))?.manifest.name === PACKAGE_NAME;
+  private inRootDirs(target: string, projects: readonly Tsconfig[]): Resolution {
+    if (ASSET.test(target) || this.host.isFile(target)) return undefined;
+    const twins = projects.flatMap(({ rootDirs = [] }) =>
+      rootDirs.flatMap((root) => {
+        const rest = below(root, target);
+        return rest === undefined ? [] : rootDirs.map((other) => join(other, rest));
+      }),
+    );
+    return this.sources.first(twins) ?? MISSING;
   }
 
-  private resolveName(specifier: string, folder: string): string | undefined {
-    const projects = [this.chosenTsconfig, this.tsconfigs.nearest(folder)].flatMap((config) =>
-      config ? this.tsconfigs.withReferences(config) : [],
+  private resolveName(request: Import, folder: string, projects: readonly Tsconfig[]): Resolution {
+    const { specifier } = request;
+    const aliased = projects.flatMap((project) => [
+      ...aliasTargets(project, specifier),
+      ...(project.baseUrl ? [resolve(project.baseUrl, specifier)] : []),
+    ]);
+    const found = this.sources.first(aliased) ?? this.inPackage(request, folder, projects);
+    if (found !== null && found !== MISSING) return found;
+    if (ASSET.test(specifier) || specifier.includes(":")) return undefined;
+    const tsconfigError = projects.find(({ error }) => error)?.error;
+    if (tsconfigError) return { tsconfigError };
+    // The alias `*` takes in every package.
+    const isAlias = projects.some(
+      (project) => aliasTargets(project, specifier).length > 0 && !project.paths?.table["*"],
     );
-    return (
-      this.firstSource(projects.flatMap((project) => aliasTargets(project, specifier))) ??
-      this.firstSource(this.packageTargets(specifier, folder, projects))
-    );
+    return found === MISSING || isAlias || NO_PACKAGE.test(specifier) ? MISSING : undefined;
   }
 
-  private packageTargets(specifier: string, folder: string, projects: readonly Tsconfig[]): string[] {
+  /** Null if no package answers to the name. */
+  private inPackage(request: Import, folder: string, projects: readonly Tsconfig[]): Resolution | null {
+    const { specifier, isRequire } = request;
+    const conditions = [
+      isRequire ? "require" : "import",
+      "node",
+      "types",
+      ...(projects[0]?.customConditions ?? []),
+    ];
+    const own = packageAround(this.host, folder);
     if (specifier.startsWith("#")) {
-      const own = packageAround(this.host, folder);
-      return own ? entryPoints(own, specifier) : [];
+      const targets = own ? mappedTargets(own, specifier, conditions) : [];
+      const [first] = targets;
+      if (!own || first === undefined) return MISSING;
+      if (isPath(first))
+        return (
+          this.sources.first(
+            targets.map((target) => join(own.folder, target)),
+            true,
+          ) ?? MISSING
+        );
+      if (first.startsWith("#")) return MISSING;
+      return this.resolveFrom({ specifier: first, isRequire }, join(own.folder, "package.json"));
     }
     const { name, subpath } = splitSpecifier(specifier);
-    const installed = installedFolder(this.host, name, folder);
-    if (installed && isInstalled(installed)) return [];
-    const found = installed
-      ? packageAt(this.host, installed)
-      : [folder, ...projects.map((project) => project.folder)]
-          .map((candidate) => packageAround(this.host, candidate))
-          .find((candidate) => candidate?.manifest.name === name);
-    return found ? entryPoints(found, subpath) : [];
+    const referenced = projects.flatMap((project) => this.tsconfigs.withReferences(project));
+    const found =
+      (own?.manifest.name === name && own.manifest.exports
+        ? own
+        : installedPackage(this.host, name, folder)) ??
+      [own, ...referenced.map((project) => packageAround(this.host, project.folder))].find(
+        (candidate) => candidate?.manifest.name === name,
+      );
+    if (!found) return null;
+    if (`${String(found.manifest.name)}${subpath.slice(1)}` === RUNTIME) return RUNTIME;
+    if (isInstalled(found.folder)) return undefined;
+    return this.sources.first(entryPoints(found, subpath, conditions), true) ?? MISSING;
   }
-
-  private firstSource(targets: readonly string[]): string | undefined {
-    let declarations: string | undefined;
-    for (const target of targets) {
-      const path = this.sourceAt(target);
-      if (path && !DECLARATIONS.test(path)) return path;
-      declarations ??= path;
-    }
-    return declarations;
-  }
-
-  /** Prefers a project's source to its build output, which may be missing or out of date. */
-  private sourceAt(target: string): string | undefined {
-    const path = this.fileAt(target);
-    if (path && TYPESCRIPT_SOURCE.test(path)) return path;
-    const project = this.tsconfigs.nearest(dirname(target));
-    const output = [project?.outDir, project?.declarationDir].find((to) => to && target.startsWith(to + sep));
-    if (!project || !output) return path;
-    const roots = project.rootDir ? [project.rootDir] : [join(project.folder, "src"), project.folder];
-    return roots.map((root) => this.fileAt(join(root, target.slice(output.length)))).find(Boolean) ?? path;
-  }
-
-  private fileAt(target: string): string | undefined {
-    const written = EXTENSION.exec(target);
-    const stems = written ? [target.slice(0, written.index)] : [target, join(target, "index")];
-    for (const stem of stems) {
-      const extension = EXTENSIONS[written?.[2] ?? ""]?.find((ending) => this.host.isFile(stem + ending));
-      if (extension) return stem + extension;
-    }
-    return undefined;
-  }
-}
-
-function isInstalled(path: string): boolean {
-  return path.includes(`${sep}node_modules${sep}`);
 }

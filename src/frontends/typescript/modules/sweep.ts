@@ -1,7 +1,8 @@
+import type { Resolution } from "./resolver.js";
+
 /** What has been found out about imports. */
 export interface ImportMemory {
-  /** By folder and specifier. */
-  readonly resolved: Map<string, string | undefined>;
+  readonly resolved: Map<string, Resolution>;
   /** Files whose imports do not lead to the API. */
   readonly quiet: Set<string>;
 }

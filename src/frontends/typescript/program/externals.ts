@@ -51,12 +51,7 @@ export function memberOfExternal(
   name: string,
   behavesLike: ReadonlyMap<string, ApiFunction>,
 ): Meaning {
-  const member: External = {
-    kind: "external",
-    from: owner.from,
-    alias: owner.alias,
-    path: [...owner.path, name],
-  };
+  const member: External = { ...owner, path: [...owner.path, name] };
   if (owner.path.length === 0 && name === "default") return owner;
   if (owner === GLOBAL_OBJECT && GLOBAL_OBJECT_NAMES.has(name)) return owner;
   if (owner.from === RUNTIME && owner.path.length === 0) {

@@ -1,7 +1,10 @@
 /** Follows imports and exports to what they stand for. */
+import { basename } from "node:path";
 import { InputError, type SourceFile } from "../../../ir/source.js";
-import { ts, type TS } from "../compiler.js";
+import { Kind, ts, type TS } from "../compiler.js";
+import { compilesToRequire } from "../modules/import-graph.js";
 import { RUNTIME } from "../modules/resolver.js";
+import { errorAt } from "../syntax/file-syntax.js";
 import { meaningOf, memberOf } from "./evaluate.js";
 import { externalModule } from "./externals.js";
 import type { Meaning } from "./meaning.js";
@@ -21,12 +24,34 @@ export function required(importer: Module, specifier: TS.Node): Meaning | undefi
 /** The namespace of the module that `specifier` names. Nothing is parsed until a member is needed. */
 export function importedModule(importer: Module, specifier: TS.Node | undefined): Meaning | undefined {
   if (!specifier || !ts.isStringLiteralLike(specifier)) return undefined;
-  const { program } = importer;
-  const path = program.graph.resolver.resolve(specifier.text, importer.source.path);
-  if (path === RUNTIME) return externalModule(RUNTIME);
-  const source = path === undefined ? undefined : program.graph.read(path);
-  if (!source) return externalModule(specifier.text);
-  return { kind: "namespace", name: source.path, member: (name) => exportOf(program, source, name) };
+  const {
+    program,
+    source: { path },
+  } = importer;
+  const { text, parent } = specifier;
+  const isImport =
+    !ts.isExternalModuleReference(parent) &&
+    (!ts.isCallExpression(parent) || parent.expression.kind === Kind.ImportKeyword);
+  const found = program.graph.resolver.resolve(
+    { specifier: text, isRequire: !isImport || compilesToRequire(path) },
+    path,
+  );
+  if (found === undefined || found === RUNTIME) return externalModule(found ?? text);
+  const source = typeof found === "string" ? program.graph.read(found) : undefined;
+  if (source)
+    return { kind: "namespace", name: source.path, member: (name) => exportOf(program, source, name) };
+
+  const tsconfigError = typeof found === "object" ? found.tsconfigError : undefined;
+  const cause = typeof found === "string" ? "cannot be read" : "cannot be found";
+  const description = `"${text}", which ${cause}${tsconfigError ? ` while ${basename(tsconfigError.path)} is broken` : ""}`;
+  const error =
+    tsconfigError ??
+    errorAt(
+      importer.source,
+      importer.site(specifier).start,
+      `"${text}" ${cause}, so calls into it are not checked`,
+    );
+  return { ...externalModule(text), unreadable: { description, error } };
 }
 
 /** The meaning of a node of an import or export declaration. Undefined for other nodes. */
@@ -58,7 +83,11 @@ function exportOf(program: Program, source: SourceFile, name: string): Meaning |
   // A barrel may list hundreds of files, and only the one that has the name needs parsing.
   if (!source.text.includes(name) && !PASSES_NAMES_ON.test(source.text)) return undefined;
   const module = program.moduleOf(source);
-  if (module instanceof InputError) return undefined;
+  if (module instanceof InputError) {
+    if (name === "export=") return undefined;
+    const unreadable = { description: `${basename(source.path)}, which does not parse`, error: module };
+    return memberOf(program, { ...externalModule(source.path), unreadable }, name);
+  }
   return program.followOnce(module.exported, name, () => {
     const { named, stars, whole } = module.syntax.exports;
     const node = named.get(name);
@@ -90,7 +119,7 @@ function starExport(module: Module, stars: readonly TS.Expression[], name: strin
     const imported = importedModule(module, specifier);
     const member = imported && memberOf(module.program, imported, name);
     if (member && member.kind !== "external") return member;
-    guess ??= member;
+    if (!guess || member?.unreadable) guess = member ?? guess;
   }
   return guess;
 }

@@ -1,6 +1,7 @@
 /** What a name or an expression is known to stand for, before any code runs. */
 import type { ApiFunction } from "../../../api/effects.js";
 import type { FunctionRef } from "../../../ir/ir.js";
+import type { InputError } from "../../../ir/source.js";
 import type { TS } from "../compiler.js";
 import type { Unit } from "../syntax/bindings.js";
 import type { SourceClass } from "./classes.js";
@@ -42,6 +43,16 @@ export interface External {
   readonly path: readonly string[];
   /** What a default import is called where it is imported. */
   readonly alias?: string;
+  /** Set if the module is the project's own. */
+  readonly unreadable?: Unreadable;
+}
+
+/** Why a module of the project is out of sight. */
+export interface Unreadable {
+  /** As the rest of a sentence: `"./pages.js", which cannot be found`. */
+  readonly description: string;
+  /** For the file that is at fault. */
+  readonly error: InputError;
 }
 
 /** A module-level variable or a static field. */

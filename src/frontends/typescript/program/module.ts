@@ -1,5 +1,5 @@
 import type { IrFunction } from "../../../ir/ir.js";
-import type { Site, SourceFile } from "../../../ir/source.js";
+import type { InputError, Site, SourceFile } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
 import { ts, type TS } from "../compiler.js";
 import type { Binding } from "../syntax/bindings.js";
@@ -10,12 +10,20 @@ import type { Meaning, SourceFunction } from "./meaning.js";
 import type { Program } from "./program.js";
 import type { Shape } from "./shapes.js";
 
+/** A call into a module of the project that cannot be read. */
+export interface BlindCall {
+  /** What its `abandon` instruction says. */
+  readonly reason: string;
+  readonly error: InputError;
+}
+
 /** One file of a program, with what has been worked out about it so far. */
 export class Module {
   readonly meanings = new Map<Binding, Meaning | undefined>();
   readonly exported = new Map<string, Meaning | undefined>();
   readonly shapes = new Map<TS.Node, Shape | undefined>();
   readonly classes = new Map<TS.Node, SourceClass>();
+  readonly blindCalls: BlindCall[] = [];
   private readonly functions = new Map<TS.Node, SourceFunction>();
 
   constructor(

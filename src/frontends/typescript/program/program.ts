@@ -7,7 +7,7 @@ import { memo } from "../../../util/maps.js";
 import type { ImportGraph } from "../modules/import-graph.js";
 import type { Unit } from "../syntax/bindings.js";
 import { syntaxOf } from "../syntax/file-syntax.js";
-import { Module } from "./module.js";
+import { type BlindCall, Module } from "./module.js";
 
 /** How many definitions in a row are followed. Past that a name is unknown, and the stack is safe. */
 const MAX_INDIRECTION = 150;
@@ -44,9 +44,13 @@ export class Program {
   functionsOf(source: SourceFile): IrFunction[] {
     const module = this.moduleOf(source);
     if (module instanceof InputError) throw module;
-    const { error, units } = module.syntax;
-    if (error) throw error;
-    return [...units.keys()].flatMap((node) => module.functionOf(node).body() ?? []);
+    return [...module.syntax.units.keys()].flatMap((node) => module.functionOf(node).body() ?? []);
+  }
+
+  /** The calls into unreadable modules that the functions of a file make, once they have been asked for. */
+  blindCallsOf(source: SourceFile): readonly BlindCall[] {
+    const module = this.moduleOf(source);
+    return module instanceof InputError ? [] : module.blindCalls;
   }
 
   /** A function of which only the name is known. */

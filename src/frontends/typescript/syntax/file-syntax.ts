@@ -10,8 +10,6 @@ import { TreeCache } from "./tree-cache.js";
 export interface FileSyntax extends Scopes {
   readonly tree: TS.SourceFile;
   readonly exports: Exports;
-  /** The first syntax error. The tree is then the parser's best guess. */
-  readonly error?: InputError;
 }
 
 const TOO_DEEP = `the code is nested more deeply than the limit of ${MAX_NESTING} levels`;
@@ -21,7 +19,7 @@ const SLOPPY_MODE_CODES = new Set([1121, 1487, 1488, 1489]);
 
 const trees = new TreeCache(readSyntax);
 
-/** Gives an error for a file that is nested too deeply to have a tree at all. */
+/** Gives an error for a file that does not parse, or is nested too deeply. */
 export function syntaxOf(file: SourceFile): FileSyntax | InputError {
   return trees.get(file);
 }
@@ -29,14 +27,13 @@ export function syntaxOf(file: SourceFile): FileSyntax | InputError {
 /** Throws an `InputError` if the file does not parse. */
 export function checkSyntax(file: SourceFile): void {
   const syntax = syntaxOf(file);
-  const error = syntax instanceof InputError ? syntax : syntax.error;
-  if (error) throw error;
+  if (syntax instanceof InputError) throw syntax;
 }
 
 function readSyntax(file: SourceFile): FileSyntax | InputError {
   try {
     const tree = parse(file);
-    return { ...analyseScopes(tree), tree, exports: listExports(tree), error: syntaxError(file, tree) };
+    return syntaxError(file, tree) ?? { ...analyseScopes(tree), tree, exports: listExports(tree) };
   } catch (error) {
     if (error instanceof NestingError) return errorAt(file, error.node.getStart(), TOO_DEEP);
     if (!(error instanceof RangeError)) throw error;
@@ -60,7 +57,7 @@ function syntaxError(file: SourceFile, tree: TS.SourceFile): InputError | undefi
   );
 }
 
-function errorAt(file: SourceFile, position: number, cause: string): InputError {
+export function errorAt(file: SourceFile, position: number, cause: string): InputError {
   const { line, column } = positionOf(file, position);
   return new InputError(file.path, `${line}:${column}: ${cause}`);
 }
