@@ -3,6 +3,7 @@ import type { Project } from "ts-morph";
 import { check } from "./check.js";
 import { discover } from "./files/discovery.js";
 import { createHost } from "./files/host.js";
+import { locate } from "./files/paths.js";
 import type { Options } from "./settings/options.js";
 import { toReport } from "./findings/outcome.js";
 import { projectInput } from "./files/project-input.js";
@@ -29,7 +30,9 @@ export async function analyze(options: AnalyzeOptions = {}): Promise<Report> {
   const cwd = resolve(
     expectString("cwd", options.cwd ?? project?.getFileSystem().getCurrentDirectory() ?? "."),
   );
-  const paths = expectStrings("paths", options.paths ?? []).map((path) => resolve(cwd, path));
+  const paths = expectStrings("paths", options.paths ?? []).map((path) =>
+    project ? resolve(cwd, path) : locate(cwd, path),
+  );
   const settings = mergeLayers([parseLayer(options, cwd)]);
   expectFolders(settings, cwd, project && ((path) => project.getFileSystem().directoryExistsSync(path)));
   const input = project

@@ -2,9 +2,10 @@
 import type { Rewriter } from "../ir/rewriter.js";
 import { InputError, type Language, type SourceFile, type SourceHost } from "../ir/source.js";
 import { groupBy } from "../util/maps.js";
+import { internalError } from "./errors.js";
 import { engineOptionsFor } from "./findings/diagnose.js";
 import type { Targets } from "./files/discovery.js";
-import { folderWith, languageOf } from "./files/paths.js";
+import { commonPath, folderWith, languageOf } from "./files/paths.js";
 import { CONFIGURATION_FILE } from "./settings/settings.js";
 import type { LanguageRequest, LanguageResult } from "./language.js";
 import { type TallyOptions, type CheckOutcome, Tally } from "./findings/tally.js";
@@ -14,8 +15,6 @@ export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;
   readonly host: SourceHost;
   readonly cwd?: string;
-  /** Narrows the report, not the analysis. `dependencies` are the files that findings in `path` rest on. */
-  readonly reportsOn?: (path: string, dependencies: ReadonlySet<string>) => boolean;
   readonly onProgress?: LanguageRequest["onProgress"];
 }
 
@@ -36,8 +35,6 @@ const FRONT_ENDS: Record<Language, () => Promise<FrontEnd>> = {
   }),
 };
 
-const NO_DEPENDENCIES: ReadonlySet<string> = new Set();
-
 export async function check(request: CheckRequest): Promise<CheckOutcome> {
   const { targets, settings, host } = request;
   const { tsconfig } = settings;
@@ -45,7 +42,11 @@ export async function check(request: CheckRequest): Promise<CheckOutcome> {
   for (const error of targets.errors) tally.addError(error);
   if (tsconfig !== undefined && !host.isFile(tsconfig)) tally.addError(missingTsconfig(tsconfig));
   for (const [language, files] of groupBy(targets.files, languageOf)) {
-    if (language) await checkFiles(await FRONT_ENDS[language](), files, request, tally);
+    try {
+      if (language) await checkFiles(await FRONT_ENDS[language](), files, request, tally);
+    } catch (error) {
+      tally.addError(internalError(commonPath(files), error));
+    }
   }
   return tally.outcome();
 }
@@ -56,7 +57,7 @@ async function checkFiles(
   request: CheckRequest,
   tally: Tally,
 ): Promise<void> {
-  const { targets, settings, host, cwd, reportsOn, onProgress } = request;
+  const { targets, settings, host, cwd, onProgress } = request;
   const { behavesLike, tsconfig, root, kernel } = settings;
   const places = { tsconfig, root, kernel, cwd, configFolder: cwd && folderWith(CONFIGURATION_FILE, cwd) };
   const engine = engineOptionsFor(settings.rules);
@@ -64,15 +65,17 @@ async function checkFiles(
   const results = await frontEnd.analyse({ files, named, host, engine, behavesLike, ...places, onProgress });
 
   const unreached = new Set(files);
+  const failed = new Set<string>();
   for (const result of results) {
     if (result instanceof InputError) {
       tally.addError(result);
-      continue;
+      failed.add(result.path);
+    } else {
+      unreached.delete(result.source.path);
+      tally.addAnalysis(result, frontEnd.rewriter(result.source));
     }
-    const { source } = result;
-    unreached.delete(source.path);
-    const isWanted = reportsOn?.(source.path, result.dependencies()) ?? true;
-    if (isWanted) tally.addAnalysis(result, frontEnd.rewriter(source));
   }
-  for (const path of unreached) if (reportsOn?.(path, NO_DEPENDENCIES) ?? true) tally.addUnreached(path);
+  // Without its tsconfig, a file may only seem to be clean, or not to reach the API.
+  if ([...failed].every(languageOf)) for (const path of unreached) tally.addUnreached(path);
+  else tally.doubt(files);
 }

@@ -20,9 +20,17 @@ export function unreadable(path: string, error: unknown): InputError {
   return error instanceof InputError ? error : new InputError(path, `cannot be read: ${causeOf(error)}`);
 }
 
+const NO_ADDRESS_SPACE =
+  "the C parser cannot reserve its memory: raise the limit on address space (`ulimit -v`), " +
+  "or set NODE_OPTIONS=--disable-wasm-trap-handler";
+
 /** A bug of ours costs the user one file, not the whole run. */
 export function internalError(path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
+  // V8 reserves 10 GiB of addresses around each WebAssembly memory.
+  if (error instanceof RangeError && error.message.startsWith("WebAssembly")) {
+    return new InputError(path, NO_ADDRESS_SPACE);
+  }
   if (process.env.KMAP_LINT_DEBUG) throw error;
   return new InputError(path, `internal error: ${causeOf(error)}`);
 }

@@ -19,6 +19,7 @@ export const FLAGS = {
   "ignore-pattern": { type: "string", multiple: true },
   kernel: { type: "string" },
   "max-warnings": { type: "string" },
+  "new-since": { type: "string" },
   "output-file": { type: "string", short: "o" },
   preset: { type: "string" },
   project: { type: "string", short: "p" },
@@ -42,6 +43,11 @@ const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
   ["update-baseline", "fix-dry-run"],
   ["update-baseline", "stdin-filename"],
   ["changed-since", "stdin-filename"],
+  ["new-since", "stdin-filename"],
+  ["new-since", "changed-since"],
+  ["new-since", "baseline"],
+  ["new-since", "fix"],
+  ["new-since", "fix-dry-run"],
 ];
 
 export interface Arguments {

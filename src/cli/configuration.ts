@@ -1,15 +1,15 @@
 /** Settles the settings of a run, from the configuration file and the flags. */
-import { join, resolve } from "node:path";
-import { isFolder } from "../analyzer/files/paths.js";
+import { join } from "node:path";
+import { isFolder, locate } from "../analyzer/files/paths.js";
 import { nearestConfiguration, readConfiguration } from "../analyzer/settings/configuration-file.js";
 import { type Settings, expectFolders, mergeLayers, parseLayer } from "../analyzer/settings/settings.js";
 import type { Arguments } from "./arguments.js";
 
 export function loadSettings({ flags, rules }: Arguments, cwd: string): Settings {
-  const tsconfig = flags.project && tsconfigAt(resolve(cwd, flags.project));
+  const tsconfig = flags.project && tsconfigAt(locate(cwd, flags.project));
   const { preset, root, kernel, "ignore-pattern": ignore } = flags;
   const fromFlags = parseLayer({ preset, rules, tsconfig, root, kernel, ignore }, cwd);
-  const path = flags.config === undefined ? nearestConfiguration(cwd) : resolve(cwd, flags.config);
+  const path = flags.config === undefined ? nearestConfiguration(cwd) : locate(cwd, flags.config);
   const fromFile = path === undefined ? [] : [readConfiguration(path, cwd)];
   const settings = mergeLayers([...fromFile, fromFlags]);
   expectFolders(settings, cwd);

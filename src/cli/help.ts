@@ -21,7 +21,7 @@ Files:
       --kernel FOLDER               Add a kernel tree's definitions to a module's
       --ignore-pattern PATTERN      Leave files out, as .gitignore does; repeatable
       --stdin-filename PATH         Check standard input as if it were this file
-      --changed-since REF           Report only on files changed in git, and on their callers
+      --changed-since REF           Report only on files changed in git, and on those that they affect
 
 Output:
   -f, --format NAME                 pretty (default), compact, json, sarif or github
@@ -38,6 +38,7 @@ Gate:
       --fail-on-skipped             Fail if a function could not be analysed
       --fail-on-unverified          Fail if a mapping could not be verified
       --report-unused-suppressions  Fail on a disable comment that hides nothing
+      --new-since REF               Hide the findings that REF has too
       --baseline FILE               Hide the findings recorded in this file
       --update-baseline             Record today's findings in it
 

@@ -39,7 +39,7 @@ async function lint(args: Arguments, io: Io): Promise<number> {
   checkOutputFile(args, settings, io.cwd);
   // Read first, so that a damaged baseline stops the run before any fix is written.
   const applyBaseline = args.flags.baseline
-    ? (await import("./apply-baseline.js")).openBaseline(args.flags.baseline, args, settings, io)
+    ? (await import("./baseline/index.js")).openBaseline(args.flags.baseline, args, settings, io)
     : undefined;
 
   const result = await run(args, settings, io);

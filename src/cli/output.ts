@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { noUnverifiedMapping } from "../../rules/no-unverified-mapping.js";
 import { UsageError, causeOf } from "../analyzer/errors.js";
-import { languageOf, realPath, relativePath } from "../analyzer/files/paths.js";
+import { isWithin, languageOf, locate, realPath, relativePath } from "../analyzer/files/paths.js";
 import { type UnverifiedMapping, isUnverified } from "../analyzer/findings/mappings.js";
 import type { Outcome } from "../analyzer/findings/outcome.js";
 import { CONFIGURATION_FILE, type Settings } from "../analyzer/settings/settings.js";
@@ -11,7 +11,7 @@ import type { Site } from "../ir/source.js";
 import type { Arguments } from "./arguments.js";
 import { type Io, isTerminal, tell } from "./io.js";
 import { printableLines } from "./printable.js";
-import { loadReporter } from "./reporters/index.js";
+import { type Format, loadReporter } from "./reporters/index.js";
 import { summaryOf } from "./reporters/summary.js";
 import type { RunResult } from "./run.js";
 
@@ -50,7 +50,7 @@ export async function report(
   if (patch) text = file === undefined && io.stdout.isTTY ? printableLines(patch.toString()) : patch;
   else
     text = (await loadReporter(format))(shown, {
-      cwd,
+      cwd: baseFor(format, io),
       colour: onTerminal && !io.env.NO_COLOR,
       summary,
       unverified,
@@ -61,6 +61,13 @@ export async function report(
   for (const { path, message } of outcome.errors) tell(io, `${relativePath(cwd, path)}: ${message}`);
   const isForPeople = format !== "json" && format !== "sarif";
   if (file !== undefined || (isForPeople && !isSummaryInReport)) io.stderr.write(summary);
+}
+
+/** GitHub places a file by its path from the top of the checkout, wherever the step runs. */
+function baseFor(format: Format, { cwd, env }: Io): string {
+  if (!env.GITHUB_WORKSPACE || (format !== "github" && format !== "sarif")) return cwd;
+  const workspace = locate(cwd, env.GITHUB_WORKSPACE);
+  return isWithin(workspace, cwd) ? workspace : cwd;
 }
 
 /** The unverified mappings that `no-unverified-mapping` does not already show. */

@@ -1,15 +1,15 @@
 /** Gathers the input that the flags ask for, checks it, and fixes it if told to. */
 import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import { plural } from "../../rules/shared/wording.js";
-import { type CheckRequest, check } from "../analyzer/check.js";
+import { check } from "../analyzer/check.js";
 import { type Targets, discover, targetsFrom } from "../analyzer/files/discovery.js";
 import { decode } from "../analyzer/files/encoding.js";
-import { relativePath } from "../analyzer/files/paths.js";
+import { languageOf, locate, relativePath } from "../analyzer/files/paths.js";
 import { createHost } from "../analyzer/files/host.js";
 import type { Settings } from "../analyzer/settings/settings.js";
 import type { CheckOutcome } from "../analyzer/findings/tally.js";
 import type { Arguments } from "./arguments.js";
+import type { History } from "./history/index.js";
 import { type Io, tell } from "./io.js";
 import { Progress } from "./progress.js";
 
@@ -25,12 +25,12 @@ type Texts = ReadonlyMap<string, string>;
 interface Input {
   readonly targets: Targets;
   readonly stdin?: { readonly path: string; readonly bytes: Buffer };
-  readonly reportsOn?: CheckRequest["reportsOn"];
 }
 
 export async function run(args: Arguments, settings: Settings, io: Io): Promise<RunResult> {
   const { flags } = args;
-  const { targets, stdin, reportsOn } = await gatherInput(args, settings, io);
+  const { targets, stdin } = await gatherInput(args, settings, io);
+  const history = await historyFor(args, settings, io);
   for (const path of targets.ignored) tell(io, `${relativePath(io.cwd, path)}: ignored by a pattern`);
   const stdinText: Texts = new Map(stdin && [[stdin.path, decode(stdin.bytes)]]);
 
@@ -43,13 +43,15 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
       settings,
       cwd: io.cwd,
       host: createHost(overlay),
-      reportsOn: narrowed ? undefined : reportsOn,
+      wantsDependencies: (flags["changed-since"] ?? flags.baseline) !== undefined,
       readForSuppressions: wantsUnused ? (path) => createHost(overlay).read(path) : undefined,
       onProgress: progress.update,
     }).finally(() => progress.clear());
   };
 
-  const found = await checkWith(new Map());
+  const whole = await checkWith(new Map());
+  const filter = (await history?.(whole)) ?? ((outcome: CheckOutcome) => outcome);
+  const found = filter(whole);
   if (!flags.fix && !flags["fix-dry-run"]) return { outcome: found };
 
   const { planFixes, textsOf } = await import("./fix.js");
@@ -57,7 +59,7 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
   const plan = await planFixes(found, (files, texts) => checkWith(texts, targetsFrom(files, [])));
   const failures = flags.fix ? plan.rewrites.flatMap((rewrite) => saveRewrite(rewrite) ?? []) : [];
   const done = plan.rewrites.filter(({ original }) => !failures.some(({ path }) => path === original.path));
-  const left = done.length > 0 ? await checkWith(textsOf(done)) : found;
+  const left = done.length > 0 ? filter(await checkWith(textsOf(done))) : found;
   const outcome = { ...left, errors: [...left.errors, ...plan.errors, ...failures] };
 
   const fixes = done.reduce((sum, rewrite) => sum + rewrite.fixes, 0);
@@ -73,18 +75,39 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
 }
 
 async function gatherInput({ paths, flags }: Arguments, settings: Settings, io: Io): Promise<Input> {
-  const { "stdin-filename": stdinName, "changed-since": ref } = flags;
+  const { "stdin-filename": stdinName } = flags;
   if (stdinName !== undefined) {
-    const path = resolve(io.cwd, stdinName);
+    const path = locate(io.cwd, stdinName);
     return { targets: targetsFrom([path], settings.ignore), stdin: { path, bytes: await io.readStdin() } };
   }
-  const absolute = paths.map((path) => resolve(io.cwd, path));
-  const targets = discover(absolute, io.cwd, settings);
-  if (ref === undefined) return { targets };
-  const { changedSince } = await import("./changed.js");
-  const hasChanged = changedSince(ref, absolute.length > 0 ? absolute : [io.cwd], io.cwd);
+  if (paths.length === 0 && settings.tsconfig !== undefined) mentionUncheckedC(settings, io);
   return {
-    targets,
-    reportsOn: (path, dependencies) => hasChanged(path) || [...dependencies].some(hasChanged),
+    targets: discover(
+      paths.map((path) => locate(io.cwd, path)),
+      io.cwd,
+      settings,
+    ),
   };
+}
+
+function mentionUncheckedC(settings: Settings, io: Io): void {
+  const count = discover([io.cwd], io.cwd, settings).files.filter((path) => languageOf(path) === "c").length;
+  if (count > 0) tell(io, `the tsconfig leaves out ${plural(count, "C file")}; give the path . to check all`);
+}
+
+async function historyFor(
+  { paths, flags }: Arguments,
+  settings: Settings,
+  io: Io,
+): Promise<History | undefined> {
+  const ref = flags["changed-since"] ?? flags["new-since"];
+  if (ref === undefined) return undefined;
+  const { changedSince, newSince } = await import("./history/index.js");
+  const surroundings = {
+    paths: paths.length > 0 ? paths.map((path) => locate(io.cwd, path)) : [io.cwd],
+    cwd: io.cwd,
+    settings,
+    wantsUnused: flags["report-unused-suppressions"] === true,
+  };
+  return flags["new-since"] ? newSince(ref, surroundings, io) : changedSince(ref, surroundings, flags);
 }

@@ -8,6 +8,7 @@ import { relativePath } from "../../src/analyzer/files/paths.js";
 import { IgnoreList } from "../../src/analyzer/files/ignore-list.js";
 import type { Options } from "../../src/analyzer/settings/options.js";
 import { mergeLayers, parseLayer } from "../../src/analyzer/settings/settings.js";
+import { git } from "../support/git.js";
 import { workspace } from "../support/workspace.js";
 
 const CHECKOUT = { ".git/HEAD": "" };
@@ -83,6 +84,17 @@ describe(".gitignore", () => {
     expect(found(cwd, ["a.ts", "out"])).toEqual(["a.ts", "out/deep/b.ts"]);
   });
 
+  test("does not hide what git tracks", () => {
+    const tracked = ["a.c", "b.mod.c", "out/deep/kept.ts"];
+    const cwd = workspace({
+      ...empty(...tracked, "c.mod.c", "out/made.ts", "out/deep/made.ts"),
+      ".gitignore": "*.mod.c\nout",
+    });
+    git(cwd, ["init"]);
+    git(cwd, ["add", "--force", ...tracked]);
+    expect(found(cwd)).toEqual(tracked);
+  });
+
   test("cannot hide a whole source package, as Debian's would", () => {
     const tree = {
       ...empty("linux/mm/a.c", "linux/mm/a.mod.c", "tool.c"),
@@ -116,6 +128,23 @@ test("the ignore setting also holds for what is named", () => {
   expect(found(cwd, [], options)).toEqual(["a.ts"]);
   expect(found(cwd, ["a.ts", "vendor/b.ts"], options)).toEqual(["a.ts"]);
   expect(found(cwd, ["vendor/deep"], options)).toEqual([expect.stringContaining("that is not ignored")]);
+});
+
+test.each([
+  [["*.mod.c"], ["a.c", "gen/b.c"]],
+  [
+    ["gen/", "*.mod.c", "!a.*"],
+    ["a.c", "a.mod.c"],
+  ],
+  [["../module/gen", "**/a.c"], ["a.mod.c"]],
+  [
+    ["/gen", "/module", "/*", ".*", "top", "linux"],
+    ["a.c", "a.mod.c", "gen/b.c"],
+  ],
+])("outside its folder, the ignore setting %j leaves %j", (patterns, left) => {
+  const top = workspace(empty("top/linux/x.c", "top/module/a.c", "top/module/a.mod.c", "top/module/gen/b.c"));
+  const files = found(join(top, "top/linux"), ["../module"], { ignore: patterns });
+  expect(files).toEqual(left.map((name) => `../module/${name}`));
 });
 
 describe("a tsconfig without paths", () => {

@@ -2,26 +2,11 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { jsonReport, kmapLint, places } from "../support/command.js";
-import { git } from "../support/git.js";
+import { branchFrom, commit, git } from "../support/git.js";
 import { CALLER, CLEAN, LEAKING, MAPPING_HELPER, MISORDERED_C, PLAIN_HELPER } from "../support/samples.js";
-import { type Files, workspace, writeFiles } from "../support/workspace.js";
+import { workspace, writeFiles } from "../support/workspace.js";
 
 const SINCE_MAIN = ["--changed-since", "main"];
-
-function commit(cwd: string, files: Files): void {
-  writeFiles(cwd, files);
-  git(cwd, ["add", "."]);
-  git(cwd, ["commit", "--message", "change"]);
-}
-
-/** A repository on a branch that has just left `main`. */
-function branchFrom(files: Files): string {
-  const cwd = workspace();
-  git(cwd, ["init", "--initial-branch", "main"]);
-  commit(cwd, files);
-  git(cwd, ["switch", "--create", "topic"]);
-  return cwd;
-}
 
 test("committed, edited and new files are reported on, and no others", async () => {
   const cwd = branchFrom({ "old.ts": LEAKING, "committed.ts": CLEAN, "é dited.ts": CLEAN });

@@ -106,6 +106,12 @@ test("--project takes a folder, and without paths checks the project's files", a
   expect(places(await jsonReport(cwd, ["-p", "app"]))).toEqual(["app/src/a.ts:3 require-unmap"]);
 });
 
+test("--project without paths says that it leaves C out", async () => {
+  const cwd = workspace({ "tsconfig.json": "{}", "a.ts": sample.CLEAN, "b.c": sample.MISORDERED_C });
+  expect((await kmapLint(cwd, ["-p", "."])).stderr).toContain("the tsconfig leaves out 1 C file");
+  expect(await kmapLint(cwd, ["-p", ".", "."])).toMatchObject({ code: 1, stderr: "" });
+});
+
 test("--project with a path through a file is a missing tsconfig", async () => {
   const result = await kmapLint(workspace({ "a.ts": sample.CLEAN }), ["-p", "a.ts/app", "a.ts"]);
   expect(result).toMatchObject({ code: 2, stderr: expect.stringMatching(/^kmap-lint: a\.ts\/app: /) });

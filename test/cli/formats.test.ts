@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import Ajv from "ajv";
 import type { Log } from "sarif";
 import { describe, expect, test } from "vitest";
@@ -27,6 +28,17 @@ test("--quiet hides warnings, says so, and still lists what was skipped", async 
   const { stdout, stderr } = await kmapLint(workspace(EVERYTHING), ["--quiet", "--format", "compact"]);
   expect(stdout.match(/\[[\w-]+\]$/gm)).toEqual(["[unmap-order]", "[require-unmap]", "[skipped]"]);
   expect(stderr).toContain("--quiet hides 1 warning.");
+});
+
+test.each([
+  ["github", "file=packages/disk/a.c,"],
+  ["sarif", '"uri": "packages/disk/a.c"'],
+])("on GitHub, %s names a file from the top of the checkout", async (format, expected) => {
+  const top = workspace({ "packages/disk/a.c": sample.MISORDERED_C });
+  const { stdout } = await kmapLint(join(top, "packages/disk"), ["-f", format], {
+    env: { GITHUB_WORKSPACE: top },
+  });
+  expect(stdout).toContain(expected);
 });
 
 describe("a code frame", () => {

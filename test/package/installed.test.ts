@@ -113,6 +113,18 @@ describe("the command", () => {
     );
   });
 
+  test.runIf(process.platform === "linux")("names a limit on address space, and a way round it", () => {
+    const limited = (setting: string) =>
+      spawnSync("sh", ["-c", `ulimit -v 8000000 && ${setting} ${COMMAND} src/copy.c`], {
+        cwd: project,
+        encoding: "utf8",
+      });
+    const { stdout, stderr } = limited("");
+    // Later releases of Node make do with less.
+    const advice = /`ulimit -v`.* (NODE_OPTIONS=\S+)/.exec(stderr)?.[1];
+    expect(advice ? limited(advice).stdout : stdout).toContain("unmap-order");
+  });
+
   test("keeps its exit code when the reader has closed the pipe", async () => {
     const child = spawn(process.execPath, [COMMAND, "src/copy.c"], { cwd: project });
     child.stdout.destroy();

@@ -42,7 +42,7 @@ export function targetsFrom(paths: readonly string[], ignore: readonly IgnorePat
 }
 
 function listsOf(ignore: readonly IgnorePatterns[]): IgnoreList[] {
-  return ignore.map(({ folder, patterns }) => new IgnoreList(folder, patterns));
+  return ignore.flatMap(({ folder, patterns }) => IgnoreList.around(folder, patterns));
 }
 
 function discoverPaths(paths: readonly string[], ignore: readonly IgnorePatterns[]): Targets {

@@ -1,10 +1,12 @@
 /** Lists the source files below a folder. */
 import { type Dirent, existsSync, readFileSync, readdirSync, statSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { dirname, join, posix, sep } from "node:path";
 import type { InputError } from "../../ir/source.js";
+import { memo } from "../../util/maps.js";
 import { decode } from "./encoding.js";
-import { unreadable } from "../errors.js";
-import { folderWith, languageOf } from "./paths.js";
+import { UsageError, unreadable } from "../errors.js";
+import { folderWith, languageOf, relativePath } from "./paths.js";
+import { gitList } from "./git.js";
 import { IgnoreList } from "./ignore-list.js";
 
 const NEVER_ENTERED = new Set(["node_modules", ".git"]);
@@ -21,7 +23,10 @@ export interface Listing {
 interface GitScope {
   /** Innermost first, which is the order in which they count. */
   readonly lists: readonly IgnoreList[];
-  readonly isCheckout: boolean;
+  /** The top of the git work tree, if there is one. */
+  readonly checkout?: string;
+  /** The folder itself is ignored, so only what git tracks counts. */
+  readonly isIgnored?: boolean;
 }
 
 export function listFolder(root: string, ignored: readonly IgnoreList[]): Listing {
@@ -33,6 +38,7 @@ export function listFolder(root: string, ignored: readonly IgnoreList[]): Listin
 
 class Walk {
   readonly #listing: Listing = { files: [], links: [], errors: [] };
+  readonly #tracked = new Map<string, ReadonlySet<string>>();
 
   constructor(
     private readonly ignored: readonly IgnoreList[],
@@ -45,7 +51,7 @@ class Walk {
   }
 
   #scopeAbove(folder: string, checkout: string | undefined): GitScope {
-    if (checkout === undefined || folder === checkout) return { lists: [], isCheckout: folder === checkout };
+    if (checkout === undefined || folder === checkout) return { lists: [], checkout };
     const parent = dirname(folder);
     const outer = this.#scopeAbove(parent, checkout);
     return existsSync(join(parent, ".gitignore")) ? this.#withGitignore(parent, outer) : outer;
@@ -57,7 +63,7 @@ class Walk {
     try {
       const patterns = decode(readFileSync(path)).split(/\r?\n/);
       // Debian's kernel source has a `/*` that was meant for the packagers' repository.
-      const meant = scope.isCheckout ? patterns : patterns.filter((pattern) => pattern !== "/*");
+      const meant = scope.checkout ? patterns : patterns.filter((pattern) => pattern !== "/*");
       return { ...scope, lists: [new IgnoreList(folder, meant), ...scope.lists] };
     } catch (error) {
       this.#listing.errors.push(unreadable(path, error));
@@ -67,7 +73,9 @@ class Walk {
 
   #visit(folder: string, outer: GitScope): void {
     const entries = this.#entriesOf(folder);
-    let scope = entries.some(({ name }) => name === ".git") ? { lists: [], isCheckout: true } : outer;
+    let scope: GitScope = entries.some(({ name }) => name === ".git")
+      ? { lists: [], checkout: folder }
+      : outer;
     if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
       scope = this.#withGitignore(folder, scope);
     }
@@ -77,12 +85,18 @@ class Walk {
       const isFolder = entry.isDirectory();
       if (isFolder ? NEVER_ENTERED.has(name) : languageOf(name) === undefined) continue;
       const path = prefix + name;
-      if (isIgnored(this.ignored, path, name, isFolder) || isIgnored(scope.lists, path, name, isFolder))
-        continue;
-      if (isFolder) this.#visit(path, scope);
+      if (isIgnored(this.ignored, path, name, isFolder)) continue;
+      const isGitignored = scope.isIgnored ?? isIgnored(scope.lists, path, name, isFolder);
+      if (isGitignored && !this.#isTracked(path, scope)) continue;
+      if (isFolder) this.#visit(path, isGitignored ? { ...scope, isIgnored: true } : scope);
       else if (entry.isFile()) this.#listing.files.push(path);
       else if (entry.isSymbolicLink() && !name.startsWith(EDITOR_LOCK_PREFIX)) this.#addLink(path);
     }
+  }
+
+  #isTracked(path: string, { checkout }: GitScope): boolean {
+    if (checkout === undefined) return false;
+    return memo(this.#tracked, checkout, () => trackedSources(checkout)).has(relativePath(checkout, path));
   }
 
   #entriesOf(folder: string): Dirent[] {
@@ -101,6 +115,19 @@ class Walk {
       this.#listing.errors.push(unreadable(path, error));
     }
   }
+}
+
+/** The source files that git tracks, and the folders that hold them. None if git cannot say. */
+function trackedSources(checkout: string): Set<string> {
+  const tracked = new Set<string>();
+  try {
+    for (const file of gitList(checkout, ["ls-files", "-z"]).filter(languageOf)) {
+      for (let path = file; !tracked.has(path); path = posix.dirname(path)) tracked.add(path);
+    }
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  }
+  return tracked;
 }
 
 function isIgnored(lists: readonly IgnoreList[], path: string, name: string, isFolder: boolean): boolean {

@@ -8,6 +8,7 @@ import { compareText } from "../files/paths.js";
 import type { FileAnalysis } from "../language.js";
 import { type JudgedMapping, detached, mappingsIn } from "./mappings.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
+import type { Stats } from "./report.js";
 import type { Settings } from "../settings/settings.js";
 import { Suppressions } from "./suppression.js";
 
@@ -15,11 +16,47 @@ export interface TallyOptions {
   readonly settings: Settings;
   /** Asks for unused suppressions. They can be in any file, so this reader should hold on to none. */
   readonly readForSuppressions?: (path: string) => SourceFile | undefined;
+  /** Asks for each file's `dependencies`, which take time and memory to gather. */
+  readonly wantsDependencies?: boolean;
+}
+
+interface CheckedFile {
+  readonly functions: number;
+  readonly mappings: number;
+  /** The other files that its findings may rest on. */
+  readonly dependencies?: readonly string[];
 }
 
 export interface CheckOutcome extends Outcome {
   /** The files that the outcome speaks for: those that were checked and are reported on. */
-  readonly covered: readonly string[];
+  readonly covered: ReadonlyMap<string, CheckedFile>;
+  /** Those of them that may lack a finding only because a tsconfig or a helper could not be read. */
+  readonly doubtful: ReadonlySet<string>;
+}
+
+const UNREACHED: CheckedFile = { functions: 0, mappings: 0 };
+
+/** The outcome for some of its files. Errors stay, since they may bear on any. */
+export function narrowed(outcome: CheckOutcome, isWanted: (path: string) => boolean): CheckOutcome {
+  const isShown = ({ site }: { site: Site }): boolean => isWanted(site.file.path);
+  const covered = new Map([...outcome.covered].filter(([path]) => isWanted(path)));
+  return {
+    ...outcome,
+    diagnostics: outcome.diagnostics.filter(isShown),
+    skipped: outcome.skipped.filter(isShown),
+    mappings: outcome.mappings.filter(isShown),
+    stats: statsOf(covered),
+    covered,
+  };
+}
+
+function statsOf(covered: CheckOutcome["covered"]): Stats {
+  const stats = { files: covered.size, functions: 0, mappings: 0 };
+  for (const { functions, mappings } of covered.values()) {
+    stats.functions += functions;
+    stats.mappings += mappings;
+  }
+  return stats;
 }
 
 export class Tally {
@@ -27,9 +64,8 @@ export class Tally {
   private readonly skipped: SkippedFunction[][] = [];
   private readonly judged: JudgedMapping[][] = [];
   private readonly errors = new Map<string, InputError[]>();
-  private readonly checked: string[] = [];
-  private functions = 0;
-  private mappings = 0;
+  private readonly checked = new Map<string, CheckedFile>();
+  private readonly doubtful = new Set<string>();
 
   constructor(private readonly options: TallyOptions) {}
 
@@ -39,36 +75,49 @@ export class Tally {
   }
 
   addAnalysis(analysis: FileAnalysis, rewriter: Rewriter): void {
-    this.addFile(analysis.source.path, () => diagnoseFile(analysis, rewriter, this.options));
+    const { source, reports } = analysis;
+    // Every TypeScript file has top-level code, which counts as a function only if it maps.
+    const functions = reports.filter(
+      ({ fn, mappings, skipped }) => skipped === undefined && (fn.kind !== "module" || mappings > 0),
+    );
+    this.checked.set(source.path, {
+      functions: functions.length,
+      mappings: reports.reduce((sum, { mappings }) => sum + mappings, 0),
+      dependencies: this.options.wantsDependencies ? [...analysis.dependencies()] : undefined,
+    });
+    this.addDiagnostics(source.path, () => diagnoseFile(analysis, rewriter, this.options));
     this.skipped.push(skippedIn(analysis));
     this.judged.push(mappingsIn(analysis).map(detached));
-    for (const { fn, mappings, skipped } of analysis.reports) {
-      // Every TypeScript file has top-level code, which counts as a function only if it maps.
-      if (skipped === undefined && (fn.kind !== "module" || mappings > 0)) this.functions++;
-      this.mappings += mappings;
-    }
   }
 
   /** For a file that has no analysis: it cannot reach the API, or it has an error. */
   addUnreached(path: string): void {
-    if (!this.errors.has(path)) this.addFile(path, () => unusedWithoutFindings(path, this.options));
+    if (this.errors.has(path)) return;
+    this.checked.set(path, UNREACHED);
+    this.addDiagnostics(path, () => unusedWithoutFindings(path, this.options));
+  }
+
+  doubt(paths: readonly string[]): void {
+    for (const path of paths) this.doubtful.add(path);
   }
 
   outcome(): CheckOutcome {
-    const { functions, mappings } = this;
-    const covered = this.checked.filter((path) => !this.errors.has(path));
+    const covered = new Map([...this.checked].filter(([path]) => !this.errors.has(path)));
+    const undermined = [...covered].filter(([, file]) =>
+      file.dependencies?.some((path) => this.errors.has(path)),
+    );
     return {
       diagnostics: this.diagnostics.flat().sort((a, b) => compareSites(a, b) || compareText(a.rule, b.rule)),
       skipped: this.skipped.flat().sort(compareSites),
       mappings: this.judged.flat().sort(compareSites),
       errors: [...this.errors.values()].flat().sort((a, b) => compareText(a.path, b.path)),
-      stats: { files: covered.length, functions, mappings },
+      stats: statsOf(covered),
       covered,
+      doubtful: new Set([...this.doubtful, ...undermined.map(([path]) => path)]),
     };
   }
 
-  private addFile(path: string, diagnose: () => Diagnostic[]): void {
-    this.checked.push(path);
+  private addDiagnostics(path: string, diagnose: () => Diagnostic[]): void {
     try {
       this.diagnostics.push(diagnose());
     } catch (error) {

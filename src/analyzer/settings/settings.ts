@@ -1,8 +1,7 @@
 /** Validates users' options, and merges those that come from several places. */
-import { resolve } from "node:path";
 import { KMAP_API } from "../../api/table.js";
 import { UsageError } from "../errors.js";
-import { isFolder, relativePath } from "../files/paths.js";
+import { isFolder, locate, relativePath } from "../files/paths.js";
 import type { Options, Preset } from "./options.js";
 import {
   type EnabledRule,
@@ -54,7 +53,7 @@ export interface Settings extends Pick<Layer, "behavesLike" | "tsconfig" | "root
 export function parseLayer(options: { readonly [Name in keyof Options]?: unknown }, folder: string): Layer {
   const { preset, rules = {}, behavesLike = {}, ignore = [] } = options;
   const path = (name: keyof Options): string | undefined =>
-    options[name] === undefined ? undefined : resolve(folder, expectString(name, options[name]));
+    options[name] === undefined ? undefined : locate(folder, expectString(name, options[name]));
   const models = Object.entries(expectRecord("behavesLike", behavesLike)).map(
     ([name, model]) => [name, expectOneOf(`API call for behavesLike.${name}`, model, API_NAMES)] as const,
   );

@@ -37,9 +37,11 @@ export function expectOneOf<Name extends string>(what: string, value: unknown, k
 }
 
 /** A stored file from a later release may mean something else, so it is never guessed at. */
-export function expectVersion(value: unknown, supported: number): void {
-  if (typeof value === "number" && value > supported) {
+export function expectVersion(value: unknown, newest: number): void {
+  if (typeof value === "number" && value > newest) {
     throw new UsageError(`format version ${value} is newer than this release reads: upgrade the package`);
   }
-  if (value !== supported) throw wrongValue("version", String(supported), value);
+  const versions = Array.from({ length: newest }, (_, index) => index + 1);
+  if (!versions.some((version) => version === value))
+    throw wrongValue("version", versions.join(" or "), value);
 }

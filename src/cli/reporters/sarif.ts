@@ -10,7 +10,7 @@ import { PACKAGE } from "../../analyzer/package-files.js";
 import { UNUSED_SUPPRESSION } from "../../analyzer/findings/suppression.js";
 import { positionOf } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
-import { fingerprintOf } from "../fingerprint.js";
+import { fingerprintOf } from "../baseline/fingerprint.js";
 import { rulePage } from "../help.js";
 import { printableJson } from "../printable.js";
 import { type Reporter, skippedMessage } from "./reporter.js";

@@ -1,13 +1,12 @@
 /** What `--baseline` and `--update-baseline` do to a run. */
-import { resolve } from "node:path";
-import { plural } from "../../rules/shared/wording.js";
-import { relativePath } from "../analyzer/files/paths.js";
-import type { Settings } from "../analyzer/settings/settings.js";
-import { UNUSED_SUPPRESSION } from "../analyzer/findings/suppression.js";
-import type { CheckOutcome } from "../analyzer/findings/tally.js";
-import type { Arguments } from "./arguments.js";
-import { Baseline } from "./baseline.js";
-import { type Io, tell } from "./io.js";
+import { plural } from "../../../rules/shared/wording.js";
+import { locate, relativePath } from "../../analyzer/files/paths.js";
+import type { Settings } from "../../analyzer/settings/settings.js";
+import { UNUSED_SUPPRESSION } from "../../analyzer/findings/suppression.js";
+import type { CheckOutcome } from "../../analyzer/findings/tally.js";
+import type { Arguments } from "../arguments.js";
+import { Baseline } from "./file.js";
+import { type Io, tell } from "../io.js";
 
 /** Reads the baseline now, and gives the function that takes its findings out of an outcome. */
 export function openBaseline(
@@ -17,7 +16,7 @@ export function openBaseline(
   io: Io,
 ): (outcome: CheckOutcome) => CheckOutcome {
   const updates = flags["update-baseline"] === true;
-  const stored = Baseline.read(resolve(io.cwd, name), io.cwd, updates);
+  const stored = Baseline.read(locate(io.cwd, name), io.cwd, updates);
   const rules = new Set(settings.rules.map(({ rule }) => rule.name));
   if (flags["report-unused-suppressions"]) rules.add(UNUSED_SUPPRESSION);
 
