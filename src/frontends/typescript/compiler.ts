@@ -1,4 +1,5 @@
 /** The TypeScript compiler. Loading it is slow, so that waits for the first file to parse. */
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { ts as TS } from "ts-morph";
@@ -10,10 +11,13 @@ export type { TS };
 const TOOLS = [
   "JSDocParsingMode",
   "ModifierFlags",
+  "ModuleKind",
+  "ModuleResolutionKind",
   "NodeFlags",
   "ScriptTarget",
   "SymbolFlags",
   "SyntaxKind",
+  "TypeFlags",
   "createProgram",
   "createSourceFile",
   "findAncestor",
@@ -50,11 +54,21 @@ function runningCompiler(): CompilerModule | undefined {
     .find((compiler) => compiler?.versionMajorMinor === COMPILER_RELEASE);
 }
 
+function bundlePath(): string {
+  return createRequire(require.resolve("ts-morph")).resolve("@ts-morph/common");
+}
+
 /** The compiler alone: what ts-morph puts around it is not needed, and takes as long again to load. */
 function bundledCompiler(): CompilerModule {
-  const requireFromTsMorph = createRequire(require.resolve("ts-morph"));
-  const folder = dirname(requireFromTsMorph.resolve("@ts-morph/common"));
-  return requireFromTsMorph(join(folder, "typescript.js")) as CompilerModule;
+  return require(join(dirname(bundlePath()), "typescript.js")) as CompilerModule;
+}
+
+/** The text of one of the compiler's `lib.*.d.ts`. An installed compiler has them beside it, and ts-morph in its bundle. */
+export function libraryText(name: string): string {
+  const installed = join(dirname(ts.sys.getExecutingFilePath()), name);
+  if (existsSync(installed)) return readFileSync(installed, "utf8");
+  const bundle = require(bundlePath()) as { getLibFiles(): { fileName: string; text: string }[] };
+  return bundle.getLibFiles().find(({ fileName }) => fileName === name)?.text ?? "";
 }
 
 function load(): void {

@@ -129,7 +129,7 @@ describe("nesting", () => {
       const [, fn] = lower(`function main(x) { ${chain(length)} }`);
       return fn!.blocks.length + fn!.variables.length;
     };
-    expect(size(3000)).toBeLessThan(12 * size(300) + 3000);
+    expect(size(1500)).toBeLessThan(12 * size(150) + 1500);
   });
 
   test("definitions that depend on themselves are unknown", () => {

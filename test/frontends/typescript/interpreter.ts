@@ -107,6 +107,7 @@ export function interpret(topLevel: IrFunction): unknown[] {
           ? Number(!valueOf(expression.operand))
           : ~Number(valueOf(expression.operand));
       case "binary":
+        if (expression.right.kind === "named") return UNKNOWN;
         return Number(
           OPERATORS[expression.operator](
             valueOf(expression.left) as number,
@@ -127,7 +128,7 @@ export function interpret(topLevel: IrFunction): unknown[] {
     let closure: Value | undefined;
     if (callee.kind === "method") {
       const object = receiver as Memory;
-      const method = object.methods?.find(callee.name);
+      const method = object.methods?.find(callee.name) ?? callee.declared;
       closure = object.get(callee.name) ?? (method && new Closure(method));
       if (!closure) return callBuiltIn(object, callee.name, values);
     } else {

@@ -1,6 +1,7 @@
 // Each program logs the same values whether JavaScript runs it or its IR is interpreted.
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { DisposableStack } from "../../../bench/recall/disposable-stack.js";
 import { interpret } from "./interpreter.js";
 import { lower } from "./support.js";
 
@@ -126,6 +127,55 @@ const PROGRAMS: Record<string, string> = {
     log(xs.findIndex(big), xs.findLastIndex(big), xs.find((v) => v > 9), xs.reduce((a, v) => a * 10 + v, 0));
     log(xs.reduceRight((a, v, i) => a * 10 + i, 0), Array.from({ length: 3 }, (_, i) => i * i)[2], Array.from(xs)[1]);
     log(new Array(3).length, Array.of(7)[0]); const mapper = { map(v) { return v + 1; } }; log(mapper.map(1));`,
+  "rest and spread, where the callee is not known": `
+    const sum = (first, ...others) => others.reduce((a, v) => a * 10 + v, first), pair = (a, b) => log(a, b);
+    const relay = (f) => (...values) => f(...values);
+    log(relay(sum)(1), relay(sum)(1, 2, 3)); relay(pair)(4); pair(...[5, 6, 7].slice()); pair.apply(null, [8].slice());
+    const [head, ...tail] = [1, 2, 3]; log(head, tail.length, tail[1], sum(...tail));
+    const { a, ...others } = { a: 1, b: 2, c: 3 }; log(a, others.a, others.b, others.c);
+    const settle = (given: { x?: number; y?: number }) => ({ x: 1, y: 2, ...given }); log(settle({ y: 3 }).x, settle({ y: 3 }).y);`,
+  accessors: `
+    class A { get v() { return 1; } } class B extends A { get v() { return super.v + 1; } }
+    const o = { w: 3, get v() { return this.w; }, set v(to) { this.w = to * 2; } };
+    function read(x: { v: number }) { const { v } = x; log(v, x.v); }
+    o.v = 4; for (const x of [new A(), new B(), o, { v: 5 }]) read(x);`,
+  tables: `
+    const ops = { one: { run: () => 1 }, two: { run() { return 2; } } }, list = [() => 3, () => 4];
+    const run = (op) => op.run();
+    function f(key: string, i: number) { log(ops[key]?.run(), list[i](), run(ops.two)); }
+    f("one", 0); f("two", 1); f("three", 0);`,
+  "maps and sets": `
+    const m = new Map([["a", 1]]); m.set("b", 2).set("c", 3); log(m.get("b"), m.get("d"));
+    for (const [k, v] of m) log(k, v);
+    m.forEach((v, k) => log(v, k)); log([...m.keys()][1], Array.from(m.values())[2]);
+    for (const [k, v] of m.entries()) log(k, v);
+    m.clear(); log([...m].length, m.get("a"));
+    const s = new Set([4]); s.add(5); for (const v of s) log(v);`,
+  generators: `
+    function* count(n) { try { for (let i = 0; i < n; i++) log(yield i); return 9; } finally { log(100 + n); } }
+    function* both() { yield* count(1); yield* [7, 8]; }
+    class Tree { size = 2; *[Symbol.iterator]() { yield this.size; yield this.size + 1; } }
+    const lazy = count(1); log(-1); log(lazy.next().value, lazy.next(5).value, lazy.next().done);
+    for (const v of count(5)) { if (v === 0) continue; if (v === 2) break; log(v); }
+    for (const v of both()) { log(v); if (v === 7) break; }
+    function first(xs: Iterable<number>) { for (const v of xs) return v; }
+    log(first(both()), first([6]), [...new Tree()][1], count(3).return(4).value);
+    try { for (const v of count(4)) throw 0; } catch { log(-2); }`,
+  iterators: `
+    const upTo = (n) => { let i = 0; return { [Symbol.iterator]() { return this; },
+      next: () => ({ done: i >= n, value: i++ }), return() { log(-n); return {}; } }; };
+    outer: for (const a of upTo(2)) for (const b of upTo(3)) { log(a, b); if (b === 1) continue outer; }
+    const bare = { [Symbol.iterator]: () => ({ next: () => ({ value: 4 }) }) };
+    for (const v of bare) { log(v); break; }`,
+  "disposable stacks": `
+    function open(fails) {
+      using stack = new DisposableStack();
+      stack.use({ [Symbol.dispose]: () => log(1) }); stack.use(null); log(stack.adopt(2, (v) => log(v)));
+      stack.defer(() => { log(3); if (fails === 2) throw 0; });
+      if (fails) return null;
+      return stack.move();
+    }
+    const kept = open(0); log(4); kept.dispose(); kept.dispose(); open(1); try { open(2); } catch { log(5); }`,
   "call, apply and bind": `
     function f(a, b) { log(this.v, a, b); } const o = { v: 1, m(a) { log(this.v, a); } };
     f.call(o, 2, 3); f.apply(o, [4, 5]); f.bind(o, 6)(7); const m = o.m.bind(o); m(8);
@@ -137,7 +187,8 @@ function runInJavaScript(program: string): unknown[] {
   const { outputText } = ts.transpileModule(program, {
     compilerOptions: { target: ts.ScriptTarget.ES2022, useDefineForClassFields: false },
   });
-  new Function("log", outputText)((...values: unknown[]) => logged.push(...values));
+  const log = (...values: unknown[]) => logged.push(...values);
+  new Function("log", "DisposableStack", outputText)(log, DisposableStack);
   return logged.map((value) => (typeof value === "boolean" ? Number(value) : (value ?? null)));
 }
 

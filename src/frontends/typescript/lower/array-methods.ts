@@ -4,16 +4,26 @@ import type { Expression } from "../../../ir/ir.js";
 import { ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
 import { externalName } from "../program/externals.js";
-import { shapeOf, signatureOf } from "../program/shapes.js";
 import { isFunctionExpression, unwrap } from "../syntax/nodes.js";
+import { isCallable, iterationOf, memberDeclaration } from "../types/queries.js";
 import { lowerArguments } from "./arguments.js";
 import { lowerCallable } from "./callables.js";
 import { callBack } from "./calls.js";
+import { lowerJump } from "./exits.js";
 import { lowerExpression, lowerOwner } from "./expressions.js";
 import { appendElements, arrayOf } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { because } from "./reasons.js";
-import { append, itemOf, loopOver, lowerSequence, type Sequence, type Step } from "./sequences.js";
+import {
+  append,
+  itemOf,
+  loopOver,
+  lowerSequence,
+  type Sequence,
+  sequenceOf,
+  type Step,
+  toArray,
+} from "./sequences.js";
 import { LENGTH, load, not, ONE, ZERO } from "./values.js";
 
 interface Search {
@@ -24,7 +34,7 @@ interface Search {
 }
 
 const FIND: Search = { stopsOn: true, found: (step) => step.element, otherwise: NULL };
-const FIND_INDEX: Search = { stopsOn: true, found: (step) => step.position, otherwise: number(-1) };
+const FIND_INDEX: Search = { stopsOn: true, found: (step) => step.key, otherwise: number(-1) };
 const SEARCHES = new Map<string, Search>([
   ["some", { stopsOn: true, found: () => ONE, otherwise: ZERO }],
   ["every", { stopsOn: false, found: () => ZERO, otherwise: ONE }],
@@ -37,9 +47,12 @@ const TAKES_CALLBACK = new Set([
   ...SEARCHES.keys(),
   ..."forEach map flatMap filter reduce reduceRight".split(" "),
 ]);
-/** Methods of arrays, collections and disposable stacks after which it is not known what is where. */
-const REARRANGES =
-  /^(splice|toSpliced|sort|toSorted|concat|flat|fill|with|copyWithin|values|entries|defer|move)$/;
+/** Methods after which it is not known what is where. */
+const REARRANGES = /^(splice|toSpliced|sort|toSorted|concat|flat|fill|with|copyWithin)$/;
+
+const VIEWS = /^(values|keys|entries)$/;
+/** On an iterator these run their callback later, item by item. */
+const LAZY = /^(map|flatMap|filter)$/;
 
 /** Undefined unless `call` is of such a method. */
 export function lowerArrayMethod(
@@ -50,9 +63,10 @@ export function lowerArrayMethod(
 ): Expression | undefined {
   const name = method.name.text;
   const isSpreadPush = name === "push" && call.arguments.some(ts.isSpreadElement);
-  if (!isSpreadPush && !TAKES_CALLBACK.has(name) && !REARRANGES.test(name)) return undefined;
-  const owner = shapeOf(lowering.module, method.expression)?.kind;
-  if (owner === "instance" || owner === "record") return undefined;
+  const isView = VIEWS.test(name) && call.arguments.length === 0 && !ts.isOptionalChain(call);
+  if (!isSpreadPush && !isView && !TAKES_CALLBACK.has(name) && !REARRANGES.test(name)) return undefined;
+  if (memberDeclaration(lowering.module, method.expression, name)) return undefined;
+  if (isView) return toArray(lowering, lowerSequence(lowering, call));
   if (isSpreadPush) {
     appendElements(lowering, lowering.keep(lowerOwner(lowering, method)), call.arguments);
     return UNKNOWN;
@@ -60,16 +74,18 @@ export function lowerArrayMethod(
   if (REARRANGES.test(name)) return lowerRearrangement(lowering, method, call);
   const [callback] = call.arguments;
   // `mapper.map(page)` is no loop.
-  if (!callback || ts.isSpreadElement(callback) || (!owner && !isFunction(lowering, callback)))
+  if (!callback || ts.isSpreadElement(callback) || !takesFunction(lowering, method, callback))
     return undefined;
+  if (LAZY.test(name) && iterationOf(lowering.module, method.expression) === "iterator") {
+    return lowerRearrangement(lowering, method, call);
+  }
 
-  const forwards: Sequence = ts.isOptionalChain(method)
-    ? {
-        array: lowering.keep(lowerOwner(lowering, method)),
-        view: "values",
-        site: lowering.site(method.expression),
-      }
+  const owner = ts.isOptionalChain(method)
+    ? sequenceOf(lowering, method.expression, lowering.keep(lowerOwner(lowering, method)))
     : lowerSequence(lowering, method.expression);
+  // The callback of a map gets each value, and its key where an array's gets the index.
+  const isMap = owner.keys && iterationOf(lowering.module, method.expression) === "map";
+  const forwards: Sequence = isMap ? { ...owner, view: "values" } : owner;
   const sequence = /Last|Right/.test(name)
     ? { ...forwards, isReversed: !forwards.isReversed, countsDown: true }
     : forwards;
@@ -88,14 +104,20 @@ export function lowerArrayMethod(
   return NULL;
 }
 
-function isFunction({ module }: Lowering, argument: TS.Expression): boolean {
+function takesFunction(
+  { module }: Lowering,
+  method: TS.PropertyAccessExpression,
+  argument: TS.Expression,
+): boolean {
   const node = unwrap(argument);
   const kind = meaningOf(module, node)?.kind;
   return (
     isFunctionExpression(node) ||
     kind === "function" ||
     kind === "api" ||
-    signatureOf(module, node) !== undefined
+    method.name.text !== "map" ||
+    isCallable(module, node) ||
+    isCallable(module, method)
   );
 }
 
@@ -107,7 +129,7 @@ function visitorOf(lowering: Lowering, sequence: Sequence, callback: TS.Expressi
     return (step) => not(not(step.element));
   const callable = lowerCallable(lowering, callback, true);
   return (step, use, leading = []) => {
-    const values = [...leading, itemOf(lowering, sequence, step), step.position, sequence.array ?? UNKNOWN];
+    const values = [...leading, itemOf(lowering, sequence, step), step.key, sequence.array ?? UNKNOWN];
     return callBack(lowering, callable, values, call, use);
   };
 }
@@ -141,7 +163,7 @@ function lowerSearch(lowering: Lowering, sequence: Sequence, visit: Visitor, sea
     const verdict = visit(step);
     lowering.when(search.stopsOn ? verdict : not(verdict), () => {
       lowering.assign(result, search.found(step));
-      lowering.jump(step.done);
+      lowerJump(lowering, "break", undefined);
     });
   });
   return variable(result);
@@ -175,7 +197,7 @@ function lowerRearrangement(
   const name = method.name.text;
   const site = lowering.site(call);
   const array = lowering.keep(lowerOwner(lowering, method));
-  const { values } = lowerArguments(lowering, call.arguments, undefined);
+  const { values } = lowerArguments(lowering, call.arguments, undefined, true);
   const [first] = values;
   if (name === "splice" && values.length === 1 && first?.kind === "number" && first.value === 0) {
     const elements = lowering.callMethod(array, "slice", [], site);

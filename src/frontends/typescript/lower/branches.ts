@@ -2,8 +2,8 @@
 import { variable } from "../../../ir/builder.js";
 import type { BlockId, Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
-import { isExhaustiveChain, isExhaustiveSwitch } from "../program/exhaustive.js";
 import { unwrap } from "../syntax/nodes.js";
+import { isExhaustiveChain, isExhaustiveSwitch } from "../types/exhaustive.js";
 import { withTarget } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering, Use } from "./lowering.js";

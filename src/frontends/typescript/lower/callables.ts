@@ -2,20 +2,25 @@
 import { BUILT_IN_METHODS } from "../../../api/javascript.js";
 import type { Callee, Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
+import { classAround } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
 import { givesPromise, shortName } from "../program/externals.js";
 import type { External, Located, SourceFunction } from "../program/meaning.js";
-import { signatureOf } from "../program/shapes.js";
 import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/nodes.js";
+import { isDisposableStack, signatureOf } from "../types/queries.js";
+import { type Arm, armsOfMethod } from "./dispatch.js";
+import { stackMethods } from "./disposable-stacks.js";
 import { lowerExpression, lowerOwner } from "./expressions.js";
 import type { Lowering, Use } from "./lowering.js";
 import { capturesOf, closureOf } from "./names.js";
 import { because, type Reason } from "./reasons.js";
-import { classOfOwner, referenceTo } from "./references.js";
+import { referenceTo } from "./references.js";
 
 export interface Callable {
   readonly callee: Callee;
   readonly receiver?: Expression;
+  /** For a method, what the type of the receiver says that it may be. */
+  readonly arms?: readonly Arm[];
   /** How it is declared, with or without a body. */
   readonly declaration?: Located<TS.SignatureDeclaration>;
   readonly givesPromise?: boolean;
@@ -25,6 +30,8 @@ export interface Callable {
 
 /** The built-in methods by which an object that is out of sight keeps what it is given. */
 const KEEPING_METHODS = new Set(["defer", "push", "unshift", "set", "add"]);
+
+const ADDS_TO_STACK = /^(use|adopt|defer)$/;
 
 /** `mustLast`: other code runs between this and the call. */
 export function lowerCallable(
@@ -46,15 +53,14 @@ export function lowerCallable(
     return { callee, givesPromise: givesPromise(meaning), blindness: blindnessOf(lowering, meaning, node) };
   }
   const keep = (value: Expression): Expression => (mustLast ? lowering.keep(value) : value);
-  const declaration = signatureOf(module, node);
   const name = isAccess(node) && meaning?.kind !== "variable" ? keyOf(module, node) : undefined;
   if (isAccess(node) && typeof name === "string") {
-    return method(lowering, node, name, keep(lowerOwner(lowering, node, receiverUse)), declaration);
+    return method(lowering, node, name, keep(lowerOwner(lowering, node, receiverUse)));
   }
   const value = keep(isAccess(node) ? referenceTo(lowering, node).read() : lowerExpression(lowering, node));
   return {
     callee: { kind: "value", name: ts.isIdentifier(node) ? node.text : "<anonymous>", value },
-    declaration,
+    declaration: unseenSignature(lowering, node),
   };
 }
 
@@ -82,34 +88,36 @@ function direct(lowering: Lowering, target: SourceFunction, receiver: Expression
   };
 }
 
-function method(
-  lowering: Lowering,
-  node: Access,
-  name: string,
-  receiver: Expression,
-  declaration: Callable["declaration"],
-): Callable {
+function method(lowering: Lowering, node: Access, name: string, receiver: Expression): Callable {
   const { module } = lowering;
-  const owner = classOfOwner(lowering, node.expression);
-  const ofClass = owner?.likelyMethod(name);
-  if (ofClass && node.expression.kind === Kind.SuperKeyword) return direct(lowering, ofClass, receiver);
-  const visible = declaration?.module.syntax.units.has(declaration.node)
-    ? declaration.module.functionOf(declaration.node)
-    : undefined;
-  if (!visible) {
-    const { behavesLike } = module.program;
-    const api =
-      behavesLike.size > 0 && (behavesLike.get(ofClass?.name ?? node.getText()) ?? behavesLike.get(name));
-    if (api) return { callee: api };
+  const owner = node.expression;
+  if (owner.kind === Kind.SuperKeyword) {
+    const inherited = classAround(module, owner)?.base?.find(name);
+    return inherited
+      ? direct(lowering, inherited, receiver)
+      : { callee: module.program.unseen(name), receiver };
   }
-  const captures = visible ? capturesOf(visible.module, visible.unit) : [];
-  const isArrowField = owner && visible && !ofClass && captures.length === 1 && captures[0]?.name === "this";
-  if (isArrowField) {
-    // An arrow in a field is a method in all but form, even where the instance was made out of sight.
-    const value: Expression = { kind: "function", target: visible, captures: [receiver] };
-    return { callee: { kind: "value", name, value }, declaration };
+  const callee = { kind: "method", name } as const;
+  if (ADDS_TO_STACK.test(name) && isDisposableStack(module, owner)) {
+    const target = stackMethods(lowering, lowering.site(owner), false).find(name);
+    return { callee, receiver, arms: [{ owners: [], target }] };
   }
-  if (node.expression.kind === Kind.SuperKeyword) return { callee: module.program.unseen(name), receiver };
-  const declared = ofClass ?? (captures.length === 0 ? visible : undefined);
-  return { callee: { kind: "method", name, declared }, receiver, declaration };
+  const arms = armsOfMethod(lowering, owner, name);
+  const targets = arms.map(({ target }) => (target && "module" in target ? target : undefined));
+  const [first] = targets;
+  if (arms.some(({ target }, index) => target?.kind === "api" || targets[index]?.unit)) {
+    const declaration =
+      arms.length === 1 && first?.signature ? { module: first.module, node: first.signature } : undefined;
+    return { callee, receiver, arms, declaration };
+  }
+  const { behavesLike } = module.program;
+  const api =
+    behavesLike.size > 0 && (behavesLike.get(first?.name ?? node.getText()) ?? behavesLike.get(name));
+  return api ? { callee: api } : { callee, receiver, declaration: unseenSignature(lowering, node) };
+}
+
+/** A type that was inferred from one function says nothing of the others that a variable may hold. */
+function unseenSignature({ module }: Lowering, callee: TS.Expression): Callable["declaration"] {
+  const declaration = signatureOf(module, callee);
+  return declaration?.module.syntax.units.has(declaration.node) ? undefined : declaration;
 }

@@ -1,18 +1,21 @@
+import { BUILT_IN_METHODS } from "../../../api/javascript.js";
 import { UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
 import { externalName } from "../program/externals.js";
 import { isAccess, unwrap } from "../syntax/nodes.js";
-import { type Arguments, fitTo, lowerArguments } from "./arguments.js";
+import { type Arguments, fitTo, lowerArguments, OPEN_ARGUMENTS } from "./arguments.js";
 import { lowerArrayMethod } from "./array-methods.js";
 import { lowerCondition } from "./branches.js";
 import { type Callable, lowerCallable } from "./callables.js";
 import { lowerSuperCall } from "./classes.js";
+import { dispatch } from "./dispatch.js";
 import { isInert, lowerExpression, lowerOperands } from "./expressions.js";
 import { lowerFunctionMethod } from "./function-methods.js";
 import { lowerHostCall } from "./host-calls.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
+import { because } from "./reasons.js";
 import { isNull } from "./values.js";
 
 const CHAINS_PROMISE = /^(then|catch|finally)$/;
@@ -46,7 +49,7 @@ export function lowerCall(lowering: Lowering, node: TS.CallExpression, use: Use)
   return invoke(
     lowering,
     callable,
-    lowerArguments(lowering, node.arguments, visibleSignature(callable)),
+    lowerArguments(lowering, node.arguments, visibleSignature(callable), isUnseen(callable)),
     node,
     use,
   );
@@ -81,15 +84,44 @@ export function invoke(
   const call = {
     callee,
     receiver,
-    arguments: given.values,
+    arguments: withoutSurplus(lowering, callable, given.values, node),
     argumentSites: given.sites,
     site: lowering.site(node),
     mayAlias: /\bAddress\b/.test(returnType),
     givesPromise: callable.givesPromise ?? /^Promise(Like)?\b/.test(returnType),
   };
-  const result = lowering.call(call, use);
+  const result =
+    callee.kind === "method"
+      ? dispatch(lowering, callee.name, callable.arms ?? [], call, use)
+      : lowering.call(call, use);
   if (returned?.kind === Kind.NeverKeyword) lowering.end({ kind: "stop" });
   return result;
+}
+
+function isUnseen({ callee }: Callable): boolean {
+  return callee.kind === "function" && !("module" in callee);
+}
+
+/** A callee that is not known beforehand may have a rest parameter, which takes only so many single arguments. */
+function withoutSurplus(
+  lowering: Lowering,
+  callable: Callable,
+  values: readonly Expression[],
+  node: TS.Node,
+): readonly Expression[] {
+  const { callee, declaration } = callable;
+  if (values.length <= OPEN_ARGUMENTS || callee.kind === "api" || callee.kind === "function") return values;
+  const isRestless = declaration && !declaration.node.parameters.at(-1)?.dotDotDotToken;
+  const isBuiltIn = callee.kind === "method" && BUILT_IN_METHODS.has(callee.name) && !callable.arms;
+  const isKnown = callable.arms?.every(
+    ({ target }) => target && "signature" in target && !target.signature?.parameters.at(-1)?.dotDotDotToken,
+  );
+  if (visibleSignature(callable) ?? (isRestless || isBuiltIn || isKnown)) return values;
+  lowering.abandon(
+    values.slice(OPEN_ARGUMENTS),
+    because.manyArguments(lowering.site(node), String(OPEN_ARGUMENTS)),
+  );
+  return values.slice(0, OPEN_ARGUMENTS);
 }
 
 /** Calls with values that the source does not spell out, as a built-in calls its callback. */

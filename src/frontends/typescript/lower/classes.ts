@@ -9,9 +9,11 @@ import { constructorOf, hasModifier, isStatic, unwrap } from "../syntax/nodes.js
 import { type Arguments, lowerArguments } from "./arguments.js";
 import { lowerCallable } from "./callables.js";
 import { invoke } from "./calls.js";
+import { lowerNewMap, lowerNewSet } from "./collections.js";
+import { lowerNewStack } from "./disposable-stacks.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
-import { arrayOf, lowerNewArray } from "./literals.js";
-import { DISCARDED, type Lowering } from "./lowering.js";
+import { lowerNewArray } from "./literals.js";
+import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { boxOf, capturedValues, readName } from "./names.js";
 import { lowerKey } from "./patterns.js";
 import { lowerNewPromise } from "./promises.js";
@@ -82,10 +84,10 @@ export function callBaseConstructor(lowering: Lowering, given: Arguments, node: 
   initialiseFields(lowering);
 }
 
-export function lowerNew(lowering: Lowering, node: TS.NewExpression): Expression {
+export function lowerNew(lowering: Lowering, node: TS.NewExpression, use: Use): Expression {
   const nodes = node.arguments ?? [];
   const meaning = meaningOf(lowering.module, node.expression);
-  const builtIn = lowerBuiltInNew(lowering, externalName(meaning), nodes, node);
+  const builtIn = lowerBuiltInNew(lowering, externalName(meaning), nodes, node, use);
   if (builtIn) return builtIn;
   if (meaning?.kind === "class") {
     const given = lowerArguments(lowering, nodes, meaning.signature?.node);
@@ -94,7 +96,7 @@ export function lowerNew(lowering: Lowering, node: TS.NewExpression): Expression
     return receiver;
   }
   const callable = lowerCallable(lowering, unwrap(node.expression), true);
-  const given = lowerArguments(lowering, nodes, undefined);
+  const given = lowerArguments(lowering, nodes, undefined, true);
   if (meaning?.kind === "external") invoke(lowering, callable, given, node, DISCARDED);
   // A constructor function or a class in a variable is the program's own, with methods out of sight.
   else lowering.abandon(given.values, because.givenToUnknownClass(lowering.site(node.expression)));
@@ -111,28 +113,27 @@ function lowerBuiltInNew(
   name: string,
   nodes: readonly TS.Expression[],
   node: TS.NewExpression,
+  use: Use,
 ): Expression | undefined {
   const [first] = nodes;
   const site = lowering.site(node);
   switch (name) {
     case "Promise":
-      return first && lowerNewPromise(lowering, first, node);
+      return first && lowerNewPromise(lowering, first, node, use);
     case "Array":
       return lowerNewArray(lowering, nodes, node);
     case "Set":
     case "WeakSet":
-      return first
-        ? lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(site))
-        : arrayOf(lowering, [], site);
+      return lowerNewSet(lowering, first, site);
     case "Map":
     case "WeakMap":
-    case "WeakRef":
-    case "Proxy":
+      return lowerNewMap(lowering, first, site);
     case "DisposableStack":
     case "AsyncDisposableStack":
-      return first
-        ? lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(site))
-        : lowering.hold(object());
+      return lowerNewStack(lowering, site, name !== "DisposableStack");
+    case "WeakRef":
+    case "Proxy":
+      return lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(site));
     default:
       return undefined;
   }

@@ -47,7 +47,8 @@ export function lowerJump(lowering: Lowering, kind: "break" | "continue", label:
   unwind(lowering, lowering.frames.indexOf(target), () => lowering.jump(to));
 }
 
-export function lowerReturn(lowering: Lowering, value: Expression | undefined, site: Site): void {
+export function lowerReturn(lowering: Lowering, given: Expression | undefined, site: Site): void {
+  const value = lowering.generator?.lastStep(given, site) ?? given;
   if (!hasCleanup(lowering)) return lowering.end({ kind: "return", value, site });
   const result = (lowering.pendingResult ??= lowering.newVariable());
   if (value) lowering.assign(result, value);

@@ -6,6 +6,7 @@ import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/n
 import { lowerConditional } from "./branches.js";
 import { lowerCall, lowerTaggedTemplate } from "./calls.js";
 import { declareClass, lowerNew } from "./classes.js";
+import { lowerYield } from "./generators.js";
 import { lowerArrayLiteral, lowerObjectLiteral } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { closureOf, readName, valueOf } from "./names.js";
@@ -13,7 +14,7 @@ import { lowerBinary, lowerUnary } from "./operators.js";
 import { lowerAwait } from "./promises.js";
 import { because } from "./reasons.js";
 import { referenceTo } from "./references.js";
-import { withKnownMethods } from "./singletons.js";
+import { withKnownFunctions } from "./tables.js";
 import { answer, isNull } from "./values.js";
 
 /** Emits what `expression` does, and gives its value: good for one use, before any other code. */
@@ -21,7 +22,7 @@ export function lowerExpression(lowering: Lowering, expression: TS.Expression, u
   const node = unwrap(expression);
   switch (node.kind) {
     case Kind.Identifier:
-      return withKnownMethods(lowering, node, readName(lowering, node));
+      return withKnownFunctions(lowering, node, readName(lowering, node));
     case Kind.ThisKeyword:
     case Kind.SuperKeyword:
       return readName(lowering, node);
@@ -50,7 +51,7 @@ export function lowerExpression(lowering: Lowering, expression: TS.Expression, u
     case Kind.ArrayLiteralExpression:
       return lowerArrayLiteral(lowering, (node as TS.ArrayLiteralExpression).elements, node);
     case Kind.NewExpression:
-      return lowerNew(lowering, node as TS.NewExpression);
+      return lowerNew(lowering, node as TS.NewExpression, use);
     case Kind.ClassExpression:
       declareClass(lowering, node as TS.ClassExpression);
       return UNKNOWN;
@@ -102,7 +103,11 @@ export function lowerOwner(lowering: Lowering, link: Access | TS.CallExpression,
 function lowerLink(lowering: Lowering, node: TS.Expression, use: Use): Expression {
   if (ts.isCallExpression(node)) return lowerCall(lowering, node, use);
   const meaning = meaningOf(lowering.module, node);
-  return meaning ? valueOf(lowering, meaning, node) : referenceTo(lowering, node).read();
+  return withKnownFunctions(
+    lowering,
+    node,
+    meaning ? valueOf(lowering, meaning, node) : referenceTo(lowering, node).read(),
+  );
 }
 
 function endsOptionalChain(node: TS.Node): boolean {
@@ -124,12 +129,6 @@ function lowerOptionalChain(lowering: Lowering, node: TS.Expression, use: Use): 
   lowering.assign(into, NULL);
   lowering.enter(done);
   return variable(into);
-}
-
-function lowerYield(lowering: Lowering, node: TS.YieldExpression): Expression {
-  const value = node.expression ? lowering.keep(lowerExpression(lowering, node.expression)) : NULL;
-  lowering.await(undefined, lowering.site(node), DISCARDED);
-  return lowering.abandon([value], because.yielded(lowering.site(node)));
 }
 
 function lowerDelete(lowering: Lowering, node: TS.DeleteExpression): Expression {

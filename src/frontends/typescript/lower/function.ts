@@ -3,19 +3,22 @@ import type { IrFunction, VariableId } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { classOf } from "../program/classes.js";
 import type { Module } from "../program/module.js";
+import type { Purpose } from "../program/program.js";
 import type { Unit, UnitNode } from "../syntax/bindings.js";
-import { baseOf, constructorOf, hasModifier, parametersOf } from "../syntax/nodes.js";
-import { OPEN_ARGUMENTS } from "./arguments.js";
+import { baseOf, constructorOf, hasModifier, isGenerator, parametersOf } from "../syntax/nodes.js";
+import { gatherRest, OPEN_ARGUMENTS, parameterCount } from "./arguments.js";
 import { callBaseConstructor, initialiseFields } from "./classes.js";
 import { lowerReturn } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
+import { Suspensions } from "./generators.js";
 import { Lowering } from "./lowering.js";
 import { capturesOf, enterScope, plainBinding } from "./names.js";
 import { bindElement } from "./patterns.js";
 import { because } from "./reasons.js";
 import { lowerStatements } from "./statements.js";
 
-export function lowerFunction(module: Module, unit: Unit): IrFunction {
+/** A generator is checked as it is written, but a call of it only makes the object that steps through it. */
+export function lowerFunction(module: Module, unit: Unit, purpose: Purpose): IrFunction {
   const lowering = new Lowering(module, unit);
   const { node } = unit;
   const definition = ts.isClassLike(node) ? (constructorOf(node) ?? node) : node;
@@ -28,11 +31,12 @@ export function lowerFunction(module: Module, unit: Unit): IrFunction {
   const isMember = ts.isClassLike(node) || (!ts.isSourceFile(node) && ts.isClassLike(node.parent));
   if (isMember) for (const capture of captures) lowering.assign(capture, UNKNOWN);
 
+  if (purpose === "call" && isGenerator(node)) lowering.generator = new Suspensions(lowering, site);
   enterScope(lowering, node);
   if (definition !== node) enterScope(lowering, definition);
   const parameters = lowerDefinition(lowering, definition);
-  lowering.end({ kind: "return", site: { ...site, start: Math.max(site.start, site.end - 1) } });
-  return {
+  lowerReturn(lowering, undefined, { ...site, start: Math.max(site.start, site.end - 1) });
+  const fn: IrFunction = {
     name: module.functionOf(node).name,
     site,
     kind: kindOf(node),
@@ -42,11 +46,12 @@ export function lowerFunction(module: Module, unit: Unit): IrFunction {
     captures: isMember ? [] : captures,
     blocks: lowering.blocks,
   };
+  return lowering.generator?.complete(fn, hasModifier(node, Kind.AsyncKeyword)) ?? fn;
 }
 
 function kindOf(node: UnitNode): IrFunction["kind"] {
   if (ts.isSourceFile(node)) return "module";
-  if ("asteriskToken" in node && node.asteriskToken) return "generator";
+  if (isGenerator(node)) return "generator";
   return hasModifier(node, Kind.AsyncKeyword) ? "async" : "plain";
 }
 
@@ -54,9 +59,10 @@ function kindOf(node: UnitNode): IrFunction["kind"] {
 function lowerDefinition(lowering: Lowering, node: UnitNode): VariableId[] {
   if (ts.isClassLike(node)) return lowerDefaultConstructor(lowering, node);
   const parameters = ts.isFunctionLike(node)
-    ? parametersOf(node).map((it) => lowerParameter(lowering, it))
+    ? parametersOf(node).flatMap((it) => lowerParameter(lowering, it))
     : [];
   abandonHiddenUses(lowering, node, parameters);
+  lowering.generator?.start();
   // A derived class initialises its fields when `super()` returns.
   if (ts.isConstructorDeclaration(node) && !baseOf(node.parent)) initialiseFields(lowering);
   const body = ts.isSourceFile(node) ? node : node.body;
@@ -76,18 +82,19 @@ function abandonHiddenUses(lowering: Lowering, node: UnitNode, parameters: Varia
   if (decorator) lowering.abandon(parameters.map(variable), because.decorated(lowering.site(decorator)));
 }
 
-/** A rest parameter is one array, which the caller makes. */
-function lowerParameter(lowering: Lowering, node: TS.ParameterDeclaration): VariableId {
-  const plain = node.initializer ? undefined : plainBinding(lowering, node.name);
-  if (plain) return lowering.variableOf(plain);
-  const parameter = lowering.newVariable();
-  bindElement(lowering, node, variable(parameter));
-  return parameter;
+function lowerParameter(lowering: Lowering, node: TS.ParameterDeclaration): VariableId[] {
+  const plain = (node.initializer ?? node.dotDotDotToken) ? undefined : plainBinding(lowering, node.name);
+  if (plain) return [lowering.variableOf(plain)];
+  const parameters = node.dotDotDotToken
+    ? gatherRest(lowering, lowering.site(node))
+    : lowering.newVariables(1);
+  bindElement(lowering, node, variable(parameters.at(-1) ?? 0));
+  return parameters;
 }
 
 function lowerDefaultConstructor(lowering: Lowering, node: TS.ClassLikeDeclaration): VariableId[] {
   const { signature } = classOf(lowering.module, node);
-  const length = baseOf(node) ? (signature?.node.parameters.length ?? OPEN_ARGUMENTS) : 0;
+  const length = baseOf(node) ? (signature ? parameterCount(signature.node) : OPEN_ARGUMENTS) : 0;
   const parameters = lowering.newVariables(length);
   const base = baseOf(node);
   if (base) callBaseConstructor(lowering, { values: parameters.map(variable), sites: [] }, base);

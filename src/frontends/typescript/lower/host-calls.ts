@@ -9,6 +9,7 @@ import { lowerAssertion } from "./calls.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
 import { copyProperties, lowerArrayLiteral, lowerNewArray, storeProperties } from "./literals.js";
 import type { Lowering, Use } from "./lowering.js";
+import { foreignPromise } from "./promises.js";
 import { because } from "./reasons.js";
 import { lowerSequence, type Sequence, toArray } from "./sequences.js";
 import { answer, binary, not, ONE } from "./values.js";
@@ -41,8 +42,13 @@ export function lowerHostCall(
   if (MOVES_VALUES.test(name)) return giveUp();
   if (WRAPS_IN_PROMISE.test(name)) {
     giveUp();
-    const call = { arguments: [], argumentSites: [], site: lowering.site(node), givesPromise: true };
-    return lowering.call({ ...call, callee: lowering.module.program.unseen(name) }, use);
+    return foreignPromise(
+      lowering,
+      name,
+      lowering.site(node),
+      use,
+      name === "Promise.reject" ? ONE : undefined,
+    );
   }
   switch (name) {
     case "Math.min":

@@ -1,17 +1,19 @@
 /** Array and object literals: an `object`, and a store for each part. */
-import { NULL, number, UNKNOWN } from "../../../ir/builder.js";
+import { NULL, number, text, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { ts, type TS } from "../compiler.js";
-import { expectedKeys } from "../program/expectations.js";
-import { keysIn, shapeOf } from "../program/shapes.js";
+import { accessorKey } from "../program/classes.js";
+import { keyOf } from "../program/evaluate.js";
+import { expectedKeys, type OwnKey, ownKeysOf } from "../types/queries.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 import { closureOf } from "./names.js";
 import { lowerKey } from "./patterns.js";
 import { because } from "./reasons.js";
+import { memberOf } from "./references.js";
 import { append, appendAll, lowerSequence, toArray } from "./sequences.js";
-import { LENGTH, literal, load, object } from "./values.js";
+import { isNotNull, LENGTH, literal, object } from "./values.js";
 
 /** A longer table of constants is not worth a cell for each. */
 const MAX_CONSTANT_ELEMENTS = 16;
@@ -69,10 +71,10 @@ export function appendElements(
 export function lowerObjectLiteral(lowering: Lowering, node: TS.ObjectLiteralExpression): Expression {
   const target = lowering.hold(object());
   // A cell that was never written is unknown, so an optional member that is left out has to be set.
-  const keys = keysIn(shapeOf(lowering.module, node));
-  const missing = keys?.includes(undefined)
+  const keys = node.properties.map(({ name }) => name && keyOf(lowering.module, name));
+  const missing = keys.includes(undefined)
     ? []
-    : expectedKeys(lowering.module, node).filter((key) => !keys?.includes(key));
+    : expectedKeys(lowering.module, node).filter((key) => !keys.includes(key));
   for (const key of missing) lowering.store(target, literal(key), NULL, lowering.site(node));
   storeProperties(lowering, target, node);
   return target;
@@ -88,8 +90,10 @@ export function storeProperties(
       copyProperties(lowering, target, property.expression);
       continue;
     }
-    const key = lowerKey(lowering, property.name);
-    const value = lowerProperty(lowering, target, property);
+    const name = lowerKey(lowering, property.name);
+    const accessor = ts.isAccessor(property) && (ts.isGetAccessor(property) ? "get" : "set");
+    const key = accessor && name.kind === "text" ? text(accessorKey(accessor, name.value)) : name;
+    const value = lowerProperty(lowering, property);
     lowering.store(target, key, value, lowering.site(property), lowering.site(property.name));
   }
 }
@@ -97,25 +101,30 @@ export function storeProperties(
 /** As a spread or `Object.assign` does. */
 export function copyProperties(lowering: Lowering, target: Expression, from: TS.Expression): void {
   const source = lowering.keep(lowerExpression(lowering, from));
-  const keys = keysIn(shapeOf(lowering.module, from)) ?? [undefined];
-  const site = lowering.site(from);
-  if (keys.includes(undefined)) lowering.abandon([source], because.spreadIntoObject(site));
-  for (const key of keys.filter((key) => key !== undefined).map(literal)) {
-    lowering.store(target, key, load(source, key, site), site);
+  const keys = ownKeysOf(lowering.module, from);
+  if (keys) copyKeys(lowering, target, source, from, keys);
+  else lowering.abandon([source], because.spreadIntoObject(lowering.site(from)));
+}
+
+/** `node` has the type of `source`. */
+export function copyKeys(
+  lowering: Lowering,
+  target: Expression,
+  source: Expression,
+  node: TS.Node,
+  keys: readonly OwnKey[],
+): void {
+  const site = lowering.site(node);
+  for (const { key, isOptional } of keys) {
+    const value = lowering.hold(memberOf(lowering, source, node, key, node).read());
+    const copy = (): void => lowering.store(target, literal(key), value, site);
+    if (isOptional) lowering.when(isNotNull(value), copy);
+    else copy();
   }
 }
 
-function lowerProperty(
-  lowering: Lowering,
-  target: Expression,
-  property: TS.ObjectLiteralElement,
-): Expression {
+function lowerProperty(lowering: Lowering, property: TS.ObjectLiteralElement): Expression {
   if (ts.isPropertyAssignment(property)) return lowerExpression(lowering, property.initializer);
   if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(lowering, property.name);
-  const closure = closureOf(lowering, lowering.module.functionOf(property));
-  if (ts.isMethodDeclaration(property)) return closure;
-  return lowering.abandon(
-    [closure, target],
-    because.behindAccessor(lowering.site(property.name ?? property)),
-  );
+  return closureOf(lowering, lowering.module.functionOf(property));
 }

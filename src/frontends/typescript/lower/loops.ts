@@ -51,27 +51,25 @@ function lowerForEach(lowering: Lowering, node: TS.ForInOrOfStatement, labels: r
     ? lowerSequence(lowering, node.expression)
     : keysOf(lowering, node);
   const awaitKeyword = ts.isForOfStatement(node) ? node.awaitModifier : undefined;
-  const beforeStep = (): void => {
-    if (awaitKeyword) lowering.await(undefined, lowering.site(awaitKeyword), DISCARDED);
-  };
   const lowerBody = (step: Step): void => {
     enterScope(lowering, node);
-    withTarget(lowering, { kind: "loop", labels, done: step.done, next: step.next }, () => {
-      withDisposals((disposals) => {
-        const declaration = ts.isVariableDeclarationList(initializer)
-          ? initializer.declarations[0]
-          : undefined;
-        if (declaration) {
-          bindItem(lowering, declaration, sequence, step);
-          disposeAtScopeEnd(lowering, declaration, disposals);
-        } else if (ts.isExpression(initializer)) {
-          assignTo(lowering, initializer, itemOf(lowering, sequence, step), initializer);
-        }
-        lowerStatement(lowering, node.statement);
-      });
+    withDisposals((disposals) => {
+      const declaration = ts.isVariableDeclarationList(initializer) ? initializer.declarations[0] : undefined;
+      if (declaration) {
+        bindItem(lowering, declaration, sequence, step);
+        disposeAtScopeEnd(lowering, declaration, disposals);
+      } else if (ts.isExpression(initializer)) {
+        assignTo(lowering, initializer, itemOf(lowering, sequence, step), initializer);
+      }
+      lowerStatement(lowering, node.statement);
     });
   };
-  loopOver(lowering, sequence, lowerBody, beforeStep);
+  loopOver(
+    lowering,
+    { ...sequence, awaitSite: awaitKeyword && lowering.site(awaitKeyword) },
+    lowerBody,
+    labels,
+  );
 }
 
 function keysOf(lowering: Lowering, node: TS.ForInOrOfStatement): Sequence {
@@ -85,7 +83,7 @@ function bindItem(lowering: Lowering, node: TS.VariableDeclaration, sequence: Se
   if (sequence.view !== "entries" || !ts.isArrayBindingPattern(node.name)) {
     return bindName(lowering, node.name, itemOf(lowering, sequence, step), node);
   }
-  const pair: Expression[] = [step.index, step.element];
+  const pair: Expression[] = [step.key, step.element];
   node.name.elements.forEach((element, position) => {
     if (ts.isBindingElement(element)) bindElement(lowering, element, pair[position] ?? UNKNOWN);
   });

@@ -6,6 +6,7 @@ import type { TS } from "../compiler.js";
 import type { Module } from "../program/module.js";
 import type { Binding, Unit } from "../syntax/bindings.js";
 import type { Frame } from "./exits.js";
+import type { Suspensions } from "./generators.js";
 import type { Reason } from "./reasons.js";
 
 /** What becomes of an expression's value. */
@@ -19,6 +20,8 @@ export interface Use {
   readonly awaitSite?: Site;
 }
 
+export type CallOutline = Omit<Call, "kind" | "result" | keyof Use>;
+
 export const DISCARDED: Use = { isDiscarded: true, isDetached: true };
 
 /** The state of lowering one function. */
@@ -29,6 +32,8 @@ export class Lowering extends FunctionBuilder {
   shortCircuit: BlockId | undefined;
   /** Keeps the value of a `return` while cleanup code runs. */
   pendingResult: VariableId | undefined;
+  /** Set while a generator is lowered to the functions that step it. */
+  generator: Suspensions | undefined;
   private readonly variableIds = new Map<Binding, VariableId>();
   private readonly changing = new Set<VariableId>();
 
@@ -79,7 +84,7 @@ export class Lowering extends FunctionBuilder {
     this.emit({ kind: "store", place: { base, key, site: placeSite }, value, site });
   }
 
-  call(call: Omit<Call, "kind" | "result" | keyof Use>, use: Use = {}): Expression {
+  call(call: CallOutline, use: Use = {}): Expression {
     const result = use.isDiscarded ? undefined : (use.into ?? this.newVariable());
     const { isDetached, isCondition, awaitSite } = use;
     // Spelt out, so that all calls have one shape for V8.

@@ -88,8 +88,6 @@ export function valueOf(lowering: Lowering, meaning: Meaning, node: TS.Node): Ex
       const keys = meaning.path.map((name, index) => (index === 0 ? ZERO : text(name)));
       return keys.reduce((base, key) => load(base, key, lowering.site(node)), rootOf(meaning));
     }
-    case "type":
-      return UNKNOWN;
   }
 }
 

@@ -4,12 +4,15 @@ import type { Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { keyOf } from "../program/evaluate.js";
 import { unwrap } from "../syntax/nodes.js";
+import { iterationOf, ownKeysOf } from "../types/queries.js";
 import { lowerExpression } from "./expressions.js";
+import { copyKeys } from "./literals.js";
 import type { Lowering } from "./lowering.js";
 import { writeName } from "./names.js";
 import { because } from "./reasons.js";
-import { referenceTo } from "./references.js";
-import { isNull, literal, load } from "./values.js";
+import { memberOf, referenceTo } from "./references.js";
+import { elementsFrom } from "./sequences.js";
+import { isNull, literal, load, object } from "./values.js";
 
 type Element = TS.VariableDeclaration | TS.ParameterDeclaration | TS.BindingElement;
 
@@ -28,15 +31,57 @@ export function bindElement(lowering: Lowering, node: Element, value: Expression
 
 export function bindName(lowering: Lowering, name: TS.BindingName, value: Expression, whole: TS.Node): void {
   if (ts.isIdentifier(name)) return writeName(lowering, name, value, lowering.site(whole));
-  const source = lowering.keep(value);
+  const parts = partsOf(lowering, name, lowering.keep(value));
   name.elements.forEach((element, index) => {
     if (!ts.isBindingElement(element)) return;
-    if (element.dotDotDotToken) return bindElement(lowering, element, restOf(lowering, source, element));
     const key = ts.isArrayBindingPattern(name)
-      ? number(index)
-      : lowerKey(lowering, element.propertyName ?? (element.name as TS.Identifier));
-    bindElement(lowering, element, load(source, key, lowering.site(element)));
+      ? index
+      : (element.propertyName ?? (element.name as TS.Identifier));
+    bindElement(
+      lowering,
+      element,
+      element.dotDotDotToken ? parts.rest(index, element) : parts.at(key, element),
+    );
   });
+}
+
+interface Parts {
+  at(key: number | TS.PropertyName, element: TS.Node): Expression;
+  /** What the elements before `index` have not taken. */
+  rest(index: number, element: TS.Node): Expression;
+}
+
+/** Takes `source` apart for a pattern. `typed` has its type, where the pattern does not. */
+function partsOf(lowering: Lowering, pattern: TS.Node, source: Expression, typed = pattern): Parts {
+  const { module } = lowering;
+  const isArray = ts.isArrayBindingPattern(pattern) || ts.isArrayLiteralExpression(pattern);
+  if (isArray && /map|iterator/.test(iterationOf(module, typed))) {
+    const unknown = lowering.abandon([source], because.iterated(lowering.site(pattern)));
+    return { at: () => unknown, rest: () => unknown };
+  }
+  const taken = new Set<string | number | undefined>();
+  return {
+    at(key, element) {
+      if (typeof key === "number") return load(source, number(key), lowering.site(element));
+      const name = keyOf(module, key);
+      taken.add(name);
+      if (name === undefined) return load(source, lowerKey(lowering, key), lowering.site(element));
+      return memberOf(lowering, source, typed, name, element).read();
+    },
+    rest(index, element) {
+      const site = lowering.site(element);
+      if (isArray)
+        return index > 0
+          ? elementsFrom(lowering, source, index, site)
+          : lowering.callMethod(source, "slice", [], site);
+      const isTyped = !ts.isObjectLiteralExpression(typed) && !taken.has(undefined);
+      const keys = isTyped ? ownKeysOf(module, typed)?.filter(({ key }) => !taken.has(key)) : undefined;
+      if (!keys) return lowering.abandon([source], because.gatheredByRest(site));
+      const rest = lowering.hold(object());
+      copyKeys(lowering, rest, source, typed, keys);
+      return rest;
+    },
+  };
 }
 
 export function isPattern(target: TS.Expression): boolean {
@@ -49,38 +94,35 @@ export function assignTo(lowering: Lowering, target: TS.Expression, value: Expre
     return assignTo(lowering, node.left, withDefault(lowering, value, node.right), whole);
   }
   const source = ts.isIdentifier(node) ? value : lowering.keep(value);
-  const part = (key: Expression, element: TS.Node): Expression => load(source, key, lowering.site(element));
+  if (!isPattern(node)) return referenceTo(lowering, node).write(source, lowering.site(whole));
+  const parts = partsOf(
+    lowering,
+    node,
+    source,
+    ts.isBinaryExpression(whole) && whole.left === target ? whole.right : node,
+  );
   if (ts.isArrayLiteralExpression(node)) {
     node.elements.forEach((element, index) => {
       if (ts.isSpreadElement(element))
-        assignTo(lowering, element.expression, restOf(lowering, source, element), whole);
-      else if (!ts.isOmittedExpression(element))
-        assignTo(lowering, element, part(number(index), element), whole);
+        assignTo(lowering, element.expression, parts.rest(index, element), whole);
+      else if (!ts.isOmittedExpression(element)) assignTo(lowering, element, parts.at(index, element), whole);
     });
-  } else if (ts.isObjectLiteralExpression(node)) {
-    for (const property of node.properties) {
-      if (ts.isSpreadAssignment(property)) {
-        assignTo(lowering, property.expression, restOf(lowering, source, property), whole);
-        continue;
-      }
-      const found = part(lowerKey(lowering, property.name), property);
-      if (ts.isPropertyAssignment(property)) assignTo(lowering, property.initializer, found, whole);
-      else if (ts.isShorthandPropertyAssignment(property)) {
-        assignTo(
-          lowering,
-          property.name,
-          withDefault(lowering, found, property.objectAssignmentInitializer),
-          whole,
-        );
-      }
-    }
-  } else {
-    referenceTo(lowering, node).write(source, lowering.site(whole));
+    return;
   }
-}
-
-function restOf(lowering: Lowering, source: Expression, rest: TS.Node): Expression {
-  return lowering.abandon([source], because.gatheredByRest(lowering.site(rest)));
+  (node as TS.ObjectLiteralExpression).properties.forEach((property, index) => {
+    if (ts.isSpreadAssignment(property))
+      return assignTo(lowering, property.expression, parts.rest(index, property), whole);
+    const found = parts.at(property.name, property);
+    if (ts.isPropertyAssignment(property)) assignTo(lowering, property.initializer, found, whole);
+    else if (ts.isShorthandPropertyAssignment(property)) {
+      assignTo(
+        lowering,
+        property.name,
+        withDefault(lowering, found, property.objectAssignmentInitializer),
+        whole,
+      );
+    }
+  });
 }
 
 function withDefault(lowering: Lowering, value: Expression, fallback: TS.Expression | undefined): Expression {

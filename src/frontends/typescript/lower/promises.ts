@@ -1,10 +1,13 @@
+import { UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
+import type { Site } from "../../../ir/source.js";
 import { ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
 import { externalName } from "../program/externals.js";
 import { unwrap } from "../syntax/nodes.js";
+import { parameterCount } from "./arguments.js";
 import { lowerCallable } from "./callables.js";
-import { callBack } from "./calls.js";
+import { callBack, visibleSignature } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
 import { arrayOf } from "./literals.js";
 import { DISCARDED, type Lowering, type Use } from "./lowering.js";
@@ -36,20 +39,39 @@ function awaitedTogether(lowering: Lowering, operand: TS.Expression): readonly T
     : undefined;
 }
 
-/** The executor runs at once, in the context that makes the promise. */
-export function lowerNewPromise(lowering: Lowering, executor: TS.Expression, node: TS.Node): Expression {
+/** The executor runs at once, in the context that makes the promise. If it takes `reject`, it may use it. */
+export function lowerNewPromise(
+  lowering: Lowering,
+  executor: TS.Expression,
+  node: TS.Node,
+  use: Use,
+): Expression {
   const site = lowering.site(node);
   const target = synthesise(lowering, { name: "resolve", site, parameters: 1 }, (body, { parameters }) =>
     body.abandon(parameters, because.resolved(site)),
   );
   const settle: Expression = { kind: "function", target, captures: [] };
-  callBack(lowering, lowerCallable(lowering, executor, false), [settle, settle], node, DISCARDED);
-  const callee = lowering.module.program.unseen("Promise");
-  return lowering.call({
-    callee,
-    arguments: [],
-    argumentSites: [],
-    site,
-    givesPromise: true,
+  const callable = lowerCallable(lowering, executor, false);
+  callBack(lowering, callable, [settle, settle], node, DISCARDED);
+  const mayReject = parameterCount(visibleSignature(callable)) > 1;
+  return foreignPromise(lowering, "Promise", site, use, mayReject ? UNKNOWN : undefined);
+}
+
+/** A promise that the runtime's scheduler knows nothing of. Awaiting it throws if `isRejected` holds. */
+export function foreignPromise(
+  lowering: Lowering,
+  name: string,
+  site: Site,
+  use: Use,
+  isRejected?: Expression,
+): Expression {
+  const call = { arguments: [], argumentSites: [], site };
+  if (!isRejected)
+    return lowering.call({ ...call, callee: lowering.module.program.unseen(name), givesPromise: true }, use);
+  const callee = synthesise(lowering, { name, site, kind: "async" }, (body) => {
+    const value = body.await(foreignPromise(body, name, site, { awaitSite: site }), site, {});
+    body.when(isRejected, () => body.end({ kind: "throw", site }));
+    return value;
   });
+  return lowering.call({ ...call, callee }, use);
 }

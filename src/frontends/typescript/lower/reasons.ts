@@ -20,6 +20,18 @@ function reason<Details extends string[]>(describe: (code: string, ...details: D
 }
 
 export const because = {
+  manyImplementations: reason(
+    (code, most: string) =>
+      `${code} has more than ${most} implementations, which are not followed; give the receiver a narrower type`,
+  ),
+  manyArguments: reason(
+    (code, most: string) =>
+      `${code} passes more than ${most} arguments to a function that is not known beforehand; pass an array`,
+  ),
+  displaced: reason(
+    (code) =>
+      `an address is deleted or replaced in ${code}, after which it is not followed; unmap all its addresses together, and clear it`,
+  ),
   unreadable: reason(
     (code, module: string) =>
       `${code} comes from ${module}, so what it does is not known; mend that, or say with \`behavesLike\``,
@@ -39,7 +51,7 @@ export const because = {
       `the constructor of ${code} is not known, and may keep the address; name a class that is declared in the project`,
   ),
   spreadIntoCall: reason(
-    (code) => `${code} is spread into a call, so its addresses are not followed; pass them one by one`,
+    (code) => `${code} may give more arguments than are followed; pass the array itself`,
   ),
   spreadIntoObject: reason(
     (code) =>
@@ -51,7 +63,10 @@ export const because = {
   readFromArguments: reason(
     (code) => `an address that is read from ${code} is not followed; declare a rest parameter`,
   ),
-  iterated: reason((code) => `what ${code} gives in a loop is not followed; keep the addresses in an array`),
+  iterated: reason(
+    (code) =>
+      `the items of ${code} are taken in a way that is not followed; use \`for…of\`, on a value with a declared type`,
+  ),
   enumerated: reason(
     (code) => `\`for…in\` over ${code} is not followed; keep the addresses in an array, and use \`for…of\``,
   ),
@@ -69,7 +84,6 @@ export const because = {
   capturedByClass: reason(
     (code) => `${code} is a class that uses an address from around it; pass the address to its constructor`,
   ),
-  behindAccessor: reason((code) => `the accessor ${code} of an object literal is not followed; use a method`),
   decorated: reason(
     (code) => `${code} may change when and where its method runs; pass the page, and map it in the method`,
   ),

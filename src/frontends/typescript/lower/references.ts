@@ -3,14 +3,16 @@ import { UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { Kind, ts, type TS } from "../compiler.js";
-import { classAround, type SourceClass, staticKey } from "../program/classes.js";
+import { accessorKey, classAround, staticKey } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
-import { fixedLength, shapeOf } from "../program/shapes.js";
 import { type Access, isAccess, unwrap } from "../syntax/nodes.js";
+import { fixedLength, memberDeclaration } from "../types/queries.js";
+import { armsOfAccessor, dispatch } from "./dispatch.js";
 import { isInert, lowerExpression, lowerOwner } from "./expressions.js";
-import { DISCARDED, type Lowering } from "./lowering.js";
+import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { boxOf, readName, writeName } from "./names.js";
 import { because } from "./reasons.js";
+import { pickFromTable } from "./tables.js";
 import { LENGTH, literal, load, ZERO } from "./values.js";
 
 export interface Reference {
@@ -45,23 +47,45 @@ export function referenceTo(lowering: Lowering, target: TS.Expression, mustLast 
   const base = keep(lowerOwner(lowering, node), mustLast || (index !== undefined && !isInert(index)));
   const name = keyOf(lowering.module, node);
   if (name === undefined) {
-    return cell(lowering, base, index ? keep(lowerExpression(lowering, index), mustLast) : UNKNOWN, node);
+    const key = index ? keep(lowerExpression(lowering, index), mustLast) : UNKNOWN;
+    const element = cell(lowering, base, key, node);
+    const read = (): Expression =>
+      (ts.isElementAccessExpression(node) && pickFromTable(lowering, node, base, key)) || element.read();
+    return { ...element, read };
   }
   const length = name === "length" ? fixedLength(lowering.module, node.expression) : undefined;
   if (length !== undefined) return { ...cell(lowering, base, LENGTH, node), read: () => literal(length) };
-  if (EVENT_HANDLER.test(String(name)) && !shapeOf(lowering.module, node.expression)) {
+  if (
+    EVENT_HANDLER.test(String(name)) &&
+    !memberDeclaration(lowering.module, node.expression, String(name))
+  ) {
     const listen: Reference["write"] = (value, site) =>
       lowering.callMethod(base, "on", [value], site, DISCARDED);
     return { ...cell(lowering, base, literal(name), node), write: listen };
   }
-  return accessor(lowering, node, base, name) ?? cell(lowering, base, literal(name), node);
+  return boundAccessor(lowering, node, base, name) ?? memberOf(lowering, base, node.expression, name, node);
 }
 
-/** The class whose members `owner.name` is looked up in, if the syntax tells. */
-export function classOfOwner(lowering: Lowering, owner: TS.Expression): SourceClass | undefined {
-  if (owner.kind === Kind.SuperKeyword) return classAround(lowering.module, owner)?.base;
-  const shape = shapeOf(lowering.module, owner);
-  return shape?.kind === "instance" ? shape.of : undefined;
+/** A field or an accessor of `receiver`, which has the type of `owner`. */
+export function memberOf(
+  lowering: Lowering,
+  receiver: Expression,
+  owner: TS.Node,
+  name: string | number,
+  node: TS.Node,
+): Reference {
+  const field = cell(lowering, receiver, literal(name), node);
+  const call = (kind: "get" | "set", values: Expression[], site: Site, use?: Use): Expression | undefined => {
+    const arms = armsOfAccessor(lowering, owner, kind, String(name), site);
+    const outline = { receiver, arguments: values, argumentSites: [], site };
+    return arms && dispatch(lowering, accessorKey(kind, name), arms, outline, use);
+  };
+  return {
+    read: () => call("get", [], lowering.site(node)) ?? field.read(),
+    write(value, site) {
+      if (!call("set", [value], site, DISCARDED)) field.write(value, site);
+    },
+  };
 }
 
 function cell(lowering: Lowering, base: Expression, key: Expression, node: TS.Node): Reference {
@@ -72,17 +96,21 @@ function cell(lowering: Lowering, base: Expression, key: Expression, node: TS.No
   };
 }
 
-function accessor(
+/** A static accessor, or one of `super`: no value decides which it is. */
+function boundAccessor(
   lowering: Lowering,
   node: Access,
   receiver: Expression,
   name: string | number,
 ): Reference | undefined {
-  const meaning = meaningOf(lowering.module, node.expression);
-  const owner = meaning?.kind === "class" ? meaning : classOfOwner(lowering, node.expression);
-  const key = owner === meaning ? staticKey(name) : String(name);
-  const getter = owner?.functionNamed(key, ts.isGetAccessor);
-  const setter = owner?.functionNamed(key, ts.isSetAccessor);
+  const isSuper = node.expression.kind === Kind.SuperKeyword;
+  const owner = isSuper
+    ? classAround(lowering.module, node)?.base
+    : meaningOf(lowering.module, node.expression);
+  if (owner?.kind !== "class") return undefined;
+  const key = isSuper ? String(name) : staticKey(name);
+  const getter = owner.functionNamed(key, ts.isGetAccessor);
+  const setter = owner.functionNamed(key, ts.isSetAccessor);
   if (!getter && !setter) return undefined;
   const call = { receiver, arguments: [], argumentSites: [] };
   return {

@@ -2,10 +2,10 @@ import { NULL, UNKNOWN } from "../../../ir/builder.js";
 import { DISPOSE } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
-import { shapeOf } from "../program/shapes.js";
 import { namesIn } from "../syntax/nodes.js";
 import { lowerIf, lowerSwitch } from "./branches.js";
 import { declareClass } from "./classes.js";
+import { armsOfMethod, dispatch } from "./dispatch.js";
 import { closeCleanup, lowerJump, lowerReturn, lowerThrow, openCleanup, withTarget } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerLoop } from "./loops.js";
@@ -78,11 +78,15 @@ export function disposeAtScopeEnd(
   const isAwaited = (node.parent.flags & NodeFlags.Const) !== 0;
   const awaitSite = isAwaited ? lowering.site(node.parent) : undefined;
   const receiver = lowering.keep(readName(lowering, node.name));
-  const shape = shapeOf(lowering.module, node);
-  const declared = shape?.kind === "instance" ? shape.of.find(DISPOSE) : undefined;
+  const arms = armsOfMethod(lowering, node.name, DISPOSE);
   const lowerCall = (): void => {
-    const callee = { kind: "method", name: DISPOSE, declared } as const;
-    const result = lowering.call({ callee, receiver, arguments: [], argumentSites: [], site }, { awaitSite });
+    const result = dispatch(
+      lowering,
+      DISPOSE,
+      arms,
+      { receiver, arguments: [], argumentSites: [], site },
+      { awaitSite },
+    );
     if (awaitSite) lowering.await(result, awaitSite, DISCARDED);
   };
   const cleanup = openCleanup(lowering);

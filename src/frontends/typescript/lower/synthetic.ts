@@ -1,6 +1,6 @@
 /** Functions that the source does not spell out: those of the standard library, and adapters. */
 import { variable } from "../../../ir/builder.js";
-import type { Expression, FunctionRef, IrFunction } from "../../../ir/ir.js";
+import type { Expression, FunctionRef, IrFunction, MethodTable } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { Lowering } from "./lowering.js";
 
@@ -19,11 +19,28 @@ export interface Inputs {
   readonly captures: readonly Expression[];
 }
 
+export type Body = (lowering: Lowering, inputs: Inputs) => Expression | undefined;
+
+/** The methods of a class of the standard library, for the instances that are made at `site`. None takes more than two arguments. */
+export function libraryClass(
+  lowering: Lowering,
+  site: Site,
+  bodies: Readonly<Record<string, Body>>,
+  asyncNames: readonly string[] = [],
+): MethodTable {
+  const methods = new Map<string, FunctionRef>();
+  for (const [name, body] of Object.entries(bodies)) {
+    const kind = asyncNames.includes(name) ? "async" : "plain";
+    methods.set(name, synthesise(lowering, { name, site, kind, parameters: 2 }, body));
+  }
+  return { find: (name) => methods.get(name) };
+}
+
 /** `lowerBody` runs only if the engine asks for the body, and gives the function's result. */
 export function synthesise(
   { module, unit }: Pick<Lowering, "module" | "unit">,
   outline: Outline,
-  lowerBody: (lowering: Lowering, inputs: Inputs) => Expression | undefined,
+  lowerBody: Body,
 ): FunctionRef {
   const { name, site, kind = "plain" } = outline;
   const lower = (): IrFunction => {

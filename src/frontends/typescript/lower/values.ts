@@ -6,6 +6,9 @@ import type { Site } from "../../../ir/source.js";
 export const ZERO = number(0);
 export const ONE = number(1);
 export const LENGTH = text("length");
+/** The fields of an iterator's result. */
+export const DONE = text("done");
+export const VALUE = text("value");
 
 /** An unknown value that is not null. */
 export const SOMETHING = binary("|", UNKNOWN, ONE);

@@ -50,20 +50,9 @@ export class SourceClass implements MethodTable {
   }
 
   find(name: string): SourceFunction | undefined {
-    return this.functionNamed(name, ts.isMethodDeclaration);
-  }
-
-  /** As `find`. An abstract method is taken to do what its first implementation in the same file does. */
-  likelyMethod(name: string): SourceFunction | undefined {
-    const declared = this.find(name);
-    if (!declared || declared.unit) return declared;
-    const classes = [...this.module.syntax.units.keys()]
-      .filter(ts.isClassLike)
-      .map((node) => classOf(this.module, node));
-    const implementations = classes
-      .filter(({ lineage }) => lineage.includes(this))
-      .map((heir) => heir.find(name));
-    return implementations.find((method) => method?.unit) ?? declared;
+    const [, prefix, member = name] = /^([gs])et (.+)/.exec(name) ?? [];
+    const isAccessor = prefix === "g" ? ts.isGetAccessor : ts.isSetAccessor;
+    return this.functionNamed(member, prefix ? isAccessor : ts.isMethodDeclaration);
   }
 
   /** A method or an accessor of instances. */
@@ -101,7 +90,8 @@ export class SourceClass implements MethodTable {
     return { kind: "variable", name: module.globalName(name, node), module, node, isReassigned };
   }
 
-  private get lineage(): readonly SourceClass[] {
+  /** Itself, and then its bases. */
+  get lineage(): readonly SourceClass[] {
     if (this.ancestry) return this.ancestry;
     this.ancestry = [this];
     const found = new Set<SourceClass>([this]);
@@ -126,6 +116,11 @@ export class SourceClass implements MethodTable {
     }
     return members;
   }
+}
+
+/** The name under which an accessor is stored and called. */
+export function accessorKey(kind: "get" | "set", name: string | number): string {
+  return `${kind} ${name}`;
 }
 
 export function staticKey(name: string | number): string {

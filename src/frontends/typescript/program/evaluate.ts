@@ -1,6 +1,6 @@
 /** Finds the meaning of expressions and names. Whatever depends on how the code runs has none. */
 import { Kind, ts, type TS } from "../compiler.js";
-import { type Binding, lookUp } from "../syntax/bindings.js";
+import type { Binding } from "../syntax/bindings.js";
 import { boundFunction } from "../syntax/captures.js";
 import { type Access, isWrapper, unwrap, withWrappers } from "../syntax/nodes.js";
 import { calculate, calculateCall, calculateUnary } from "./arithmetic.js";
@@ -9,8 +9,8 @@ import { externalName, GLOBAL_OBJECT, memberOfExternal } from "./externals.js";
 import { importedModule, meaningOfImport, required } from "./imports.js";
 import { constant, type Meaning } from "./meaning.js";
 import type { Module } from "./module.js";
-import { memberOfLiteral } from "./object-literals.js";
 import type { Program } from "./program.js";
+import { memberOfLiteral } from "./tables.js";
 
 export function meaningOf(module: Module, node: TS.Node): Meaning | undefined {
   switch (node.kind) {
@@ -99,15 +99,6 @@ function meaningOfName(module: Module, node: TS.Node): Meaning | undefined {
   return ts.isIdentifier(node) ? memberOf(module.program, GLOBAL_OBJECT, node.text) : undefined;
 }
 
-/** Scope analysis passes over types, so their names are looked up on demand. */
-export function meaningOfTypeName(module: Module, name: TS.Node): Meaning | undefined {
-  if (ts.isQualifiedName(name)) return member(module, meaningOfTypeName(module, name.left), name.right);
-  if (!ts.isIdentifier(name)) return undefined;
-  const { scopes } = module.syntax;
-  const binding = lookUp(name.text, scopes.get(ts.findAncestor(name, (it) => scopes.has(it)) ?? name));
-  return binding ? meaningOfBinding(module, binding) : memberOf(module.program, GLOBAL_OBJECT, name.text);
-}
-
 function member(
   module: Module,
   owner: Meaning | undefined,
@@ -130,14 +121,11 @@ function meaningOfDeclaration(module: Module, binding: Binding): Meaning | undef
     return isFixed(value) ? value : undefined;
   }
   if (ts.isClassLike(node)) return classOf(module, node);
-  if (ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node))
-    return { kind: "type", module, node };
   if (ts.isEnumMember(node)) return meaningOfEnumMember(module, node);
   if (!ts.isEnumDeclaration(node) && !ts.isModuleDeclaration(node)) return meaningOfImport(module, node);
   return {
     kind: "namespace",
     name: module.globalName(name, node),
-    declaration: { module, node },
     member(key) {
       const inner = module.syntax.scopes.get(node)?.bindings.get(key);
       return inner && meaningOfBinding(module, inner);

@@ -9,11 +9,16 @@ import { constant, type External, type Meaning } from "./meaning.js";
 
 export const GLOBAL_OBJECT: External = { kind: "external", path: [] };
 
+/** The name under which `[Symbol.iterator]` and `[Symbol.asyncIterator]` are stored and called. */
+export const ITERATOR = "[iterator]";
+
 const GLOBAL_OBJECT_NAMES = new Set(["globalThis", "global", "window", "self"]);
 const GLOBAL_CONSTANTS = new Map([
   ["undefined", constant(null)],
   ["Symbol.dispose", constant(DISPOSE)],
   ["Symbol.asyncDispose", constant(DISPOSE)],
+  ["Symbol.iterator", constant(ITERATOR)],
+  ["Symbol.asyncIterator", constant(ITERATOR)],
   ...[8, 16, 32, 64].map(
     (bits) => [`${bits === 64 ? "Big" : ""}Uint${bits}Array.BYTES_PER_ELEMENT`, constant(bits / 8)] as const,
   ),

@@ -3,14 +3,14 @@ import { basename } from "node:path";
 import { InputError, type SourceFile } from "../../../ir/source.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { compilesToRequire } from "../modules/import-graph.js";
-import { RUNTIME } from "../modules/resolver.js";
+import { type Resolution, RUNTIME } from "../modules/resolver.js";
 import { errorAt } from "../syntax/file-syntax.js";
 import { meaningOf, memberOf } from "./evaluate.js";
 import { externalModule } from "./externals.js";
 import type { Meaning } from "./meaning.js";
 import type { Module } from "./module.js";
-import { propertyOf } from "./object-literals.js";
 import type { Program } from "./program.js";
+import { propertyOf } from "./tables.js";
 
 /** Text by which a file can export a name that it does not contain. */
 const PASSES_NAMES_ON = /export\s*(type\s*)?[*=]|module\.exports/;
@@ -21,21 +21,23 @@ export function required(importer: Module, specifier: TS.Node): Meaning | undefi
   return imported?.kind === "namespace" ? (imported.member("export=") ?? imported) : imported;
 }
 
+export function resolveImport(
+  { program, source }: Module,
+  { text, parent }: TS.StringLiteralLike,
+): Resolution {
+  const isRequire =
+    ts.isExternalModuleReference(parent) ||
+    (ts.isCallExpression(parent) && parent.expression.kind !== Kind.ImportKeyword) ||
+    compilesToRequire(source.path);
+  return program.graph.resolver.resolve({ specifier: text, isRequire }, source.path);
+}
+
 /** The namespace of the module that `specifier` names. Nothing is parsed until a member is needed. */
 export function importedModule(importer: Module, specifier: TS.Node | undefined): Meaning | undefined {
   if (!specifier || !ts.isStringLiteralLike(specifier)) return undefined;
-  const {
-    program,
-    source: { path },
-  } = importer;
-  const { text, parent } = specifier;
-  const isImport =
-    !ts.isExternalModuleReference(parent) &&
-    (!ts.isCallExpression(parent) || parent.expression.kind === Kind.ImportKeyword);
-  const found = program.graph.resolver.resolve(
-    { specifier: text, isRequire: !isImport || compilesToRequire(path) },
-    path,
-  );
+  const { program } = importer;
+  const { text } = specifier;
+  const found = resolveImport(importer, specifier);
   if (found === undefined || found === RUNTIME) return externalModule(found ?? text);
   const source = typeof found === "string" ? program.graph.read(found) : undefined;
   if (source)

@@ -30,7 +30,6 @@ export interface Namespace {
   readonly kind: "namespace";
   /** Unique in the program. */
   readonly name: string;
-  readonly declaration?: Located;
   member(name: string): Meaning | undefined;
 }
 
@@ -63,12 +62,7 @@ export interface GlobalVariable extends Located {
   readonly isReassigned: boolean;
 }
 
-/** An interface or a type alias. */
-export interface NamedType extends Located<TS.InterfaceDeclaration | TS.TypeAliasDeclaration> {
-  readonly kind: "type";
-}
-
 export type Meaning =
-  Constant | ApiFunction | SourceFunction | SourceClass | Namespace | External | GlobalVariable | NamedType;
+  Constant | ApiFunction | SourceFunction | SourceClass | Namespace | External | GlobalVariable;
 
 export const constant = (value: Constant["value"]): Constant => ({ kind: "constant", value });

@@ -5,10 +5,11 @@ import { ts, type TS } from "../compiler.js";
 import type { Binding } from "../syntax/bindings.js";
 import type { FileSyntax } from "../syntax/file-syntax.js";
 import { constructorOf, displayName } from "../syntax/nodes.js";
+import { Checker } from "../types/checker.js";
+import { Sight } from "../types/sight.js";
 import type { SourceClass } from "./classes.js";
 import type { Meaning, SourceFunction } from "./meaning.js";
 import type { Program } from "./program.js";
-import type { Shape } from "./shapes.js";
 
 /** A call into a module of the project that cannot be read. */
 export interface BlindCall {
@@ -21,16 +22,25 @@ export interface BlindCall {
 export class Module {
   readonly meanings = new Map<Binding, Meaning | undefined>();
   readonly exported = new Map<string, Meaning | undefined>();
-  readonly shapes = new Map<TS.Node, Shape | undefined>();
   readonly classes = new Map<TS.Node, SourceClass>();
   readonly blindCalls: BlindCall[] = [];
   private readonly functions = new Map<TS.Node, SourceFunction>();
+  private knownSight: Sight | undefined;
+  private knownChecker: Checker | undefined;
 
   constructor(
     readonly program: Program,
     readonly source: SourceFile,
     readonly syntax: FileSyntax,
   ) {}
+
+  get sight(): Sight {
+    return (this.knownSight ??= new Sight(this));
+  }
+
+  get checker(): Checker {
+    return (this.knownChecker ??= new Checker(this.sight.modules));
+  }
 
   site(node: TS.Node): Site {
     return { file: this.source, start: node.getStart(this.syntax.tree), end: node.end };
@@ -54,7 +64,7 @@ export class Module {
         unit,
         signature: ts.isClassLike(node) ? constructorOf(node) : ts.isFunctionLike(node) ? node : undefined,
         mayReachApi: () => unit !== undefined && this.program.graph.reachesApi(this.source),
-        body: () => (body ??= unit && !isAmbientClass ? this.program.lower(this, unit) : undefined),
+        body: () => (body ??= unit && !isAmbientClass ? this.program.lower(this, unit, "call") : undefined),
       };
     });
   }

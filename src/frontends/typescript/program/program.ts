@@ -7,10 +7,14 @@ import { memo } from "../../../util/maps.js";
 import type { ImportGraph } from "../modules/import-graph.js";
 import type { Unit } from "../syntax/bindings.js";
 import { syntaxOf } from "../syntax/file-syntax.js";
+import { isGenerator } from "../syntax/nodes.js";
 import { type BlindCall, Module } from "./module.js";
 
 /** How many definitions in a row are followed. Past that a name is unknown, and the stack is safe. */
 const MAX_INDIRECTION = 150;
+
+/** Whether a function is lowered to be checked by itself, or for its callers. Only a generator differs. */
+export type Purpose = "check" | "call";
 
 /** The modules that some files of one request have needed. What links them is never kept, so it is never stale. */
 export class Program {
@@ -24,7 +28,7 @@ export class Program {
   constructor(
     readonly graph: ImportGraph,
     behavesLike: Readonly<Record<string, string>>,
-    readonly lower: (module: Module, unit: Unit) => IrFunction,
+    readonly lower: (module: Module, unit: Unit, purpose: Purpose) => IrFunction,
   ) {
     for (const [name, apiName] of Object.entries(behavesLike)) {
       const api = KMAP_API.get(apiName) ?? HOST_FUNCTIONS.get(apiName);
@@ -44,7 +48,9 @@ export class Program {
   functionsOf(source: SourceFile): IrFunction[] {
     const module = this.moduleOf(source);
     if (module instanceof InputError) throw module;
-    return [...module.syntax.units.keys()].flatMap((node) => module.functionOf(node).body() ?? []);
+    return [...module.syntax.units].flatMap(([node, unit]) =>
+      isGenerator(node) ? this.lower(module, unit, "check") : (module.functionOf(node).body() ?? []),
+    );
   }
 
   /** The calls into unreadable modules that the functions of a file make, once they have been asked for. */

@@ -42,6 +42,10 @@ export function isFunctionExpression(node: TS.Node): node is FunctionExpression 
   return node.kind === Kind.ArrowFunction || node.kind === Kind.FunctionExpression;
 }
 
+export function isGenerator(node: TS.Node): boolean {
+  return (node as Partial<TS.FunctionDeclaration>).asteriskToken !== undefined;
+}
+
 export function isAssignment(operator: TS.SyntaxKind): boolean {
   return operator >= Kind.FirstAssignment && operator <= Kind.LastAssignment;
 }

@@ -90,7 +90,7 @@ class ScopeWalk {
         return this.visitClass(node as TS.ClassLikeDeclaration);
       case Kind.InterfaceDeclaration:
       case Kind.TypeAliasDeclaration:
-        return this.declareName(node);
+        return;
       case Kind.EnumDeclaration:
       case Kind.ModuleDeclaration:
         this.declareName(node);
@@ -197,7 +197,7 @@ class ScopeWalk {
     if (name && ts.isIdentifier(name)) this.declare(name, this.scope);
   }
 
-  /** Types share the table with values, and give way to them. So do overloads, to their implementation. */
+  /** Overloads give way to their implementation, and a namespace to the function or class of its name. */
   private declare(name: TS.Identifier, scope: Scope): Binding {
     const declaration = name.parent;
     const binding = scope.bindings.get(name.text) ?? this.bind(name.text, declaration, scope);
@@ -218,7 +218,7 @@ class ScopeWalk {
 
 function isSignatureOnly(node: TS.Node): boolean {
   if (ts.isFunctionDeclaration(node)) return !node.body;
-  return ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isModuleDeclaration(node);
+  return ts.isModuleDeclaration(node);
 }
 
 /** False for an identifier that names a declaration, a property or a label. */

@@ -1,11 +1,11 @@
 /** Whether the declared type of a subject leaves no value for which there is no arm. */
 import { Kind, ts, type TS } from "../compiler.js";
-import { meaningOf } from "./evaluate.js";
-import type { Module } from "./module.js";
-import { choicesOf, shapeOf, signatureOf } from "./shapes.js";
+import { meaningOf } from "../program/evaluate.js";
+import type { Module } from "../program/module.js";
+import { choicesOf } from "./queries.js";
 
 function covers(module: Module, subject: TS.Expression, values: readonly TS.Expression[]): boolean {
-  const choices = choicesOf(shapeOf(module, subject));
+  const choices = choicesOf(module, subject);
   const meanings = choices ? values.map((value) => meaningOf(module, value)) : [];
   const covered = new Set(
     meanings.map((meaning) => (meaning?.kind === "constant" ? meaning.value : undefined)),
@@ -15,8 +15,8 @@ function covers(module: Module, subject: TS.Expression, values: readonly TS.Expr
 
 /** `value satisfies never`, `assertNever(value)` and the like, which compile only where no path leads. */
 function assertsNever(module: Module, node: TS.Node): boolean {
-  const [parameter] =
-    (ts.isCallExpression(node) && signatureOf(module, node.expression)?.node.parameters) || [];
+  const callee = ts.isCallExpression(node) ? meaningOf(module, node.expression) : undefined;
+  const parameter = callee?.kind === "function" ? callee.signature?.parameters[0] : undefined;
   const declared =
     parameter ?? (ts.isSatisfiesExpression(node) || ts.isVariableDeclaration(node) ? node : undefined);
   return (
