@@ -1,6 +1,12 @@
 /** The parts of the Linux kernel, outside the kmap API, that bear on a mapping. */
-import { PAGE_SIZE } from "./effects.js";
+import { type ApiFunction, PAGE_SIZE } from "./effects.js";
 import { type Row, tableOf } from "./table.js";
+
+/** Every name that takes one word from each list. `-` stands for no word. */
+function combined(...lists: string[]): string {
+  const words = lists.map((list) => list.split(/\s+/).map((word) => (word === "-" ? "" : word)));
+  return words.reduce((heads, tails) => heads.flatMap((head) => tails.map((tail) => head + tail))).join(" ");
+}
 
 const SLEEPING: Row[] = [
   [
@@ -53,18 +59,25 @@ const plainMemory = (flags: number): Row[1] => ({ kind: "allocate", flags, gives
 const pages = (flags: number): Row[1] => ({ kind: "allocate", flags, givesPage: true });
 
 const ALLOCATORS: Row[] = [
-  ["__get_free_page __get_free_pages get_zeroed_page", plainMemory(0)],
+  ["__get_free_page __get_free_pages get_zeroed_page kasprintf", plainMemory(0)],
   [
     `kmalloc kzalloc kmalloc_node kzalloc_node kvmalloc kvzalloc kvmalloc_node __vmalloc kmem_cache_alloc
      kmem_cache_zalloc kstrdup mempool_alloc alloc_skb skb_clone skb_copy alloc_pages_exact dma_pool_alloc
-     usb_alloc_urb`,
+     usb_alloc_urb kmalloc_track_caller kmalloc_node_track_caller kmem_cache_alloc_node kvzalloc_node
+     kstrdup_const __alloc_skb pskb_copy dma_pool_zalloc`,
     plainMemory(1),
   ],
   [
-    "kcalloc kmalloc_array kvcalloc kvmalloc_array krealloc kmemdup kmemdup_nul kstrndup devm_kmalloc devm_kzalloc",
+    `kcalloc kmalloc_array kvcalloc kvmalloc_array krealloc kmemdup kmemdup_nul kstrndup devm_kmalloc devm_kzalloc
+     kcalloc_node kmalloc_array_node kvmemdup kmem_cache_alloc_lru __netdev_alloc_skb`,
     plainMemory(2),
   ],
-  ["dma_alloc_coherent devm_kcalloc bio_alloc", plainMemory(3)],
+  // The front end passes these their flags alone, with the default filled in.
+  [combined("kmalloc kzalloc kvmalloc kvzalloc", "_obj _objs _flex"), plainMemory(0)],
+  [
+    "dma_alloc_coherent devm_kcalloc bio_alloc krealloc_array dma_alloc_attrs skb_copy_expand pskb_expand_head",
+    plainMemory(3),
+  ],
   [
     "__alloc_pages __folio_alloc vma_alloc_folio alloc_page_vma filemap_alloc_folio __page_cache_alloc",
     pages(0),
@@ -176,6 +189,68 @@ const HARMLESS: Row[] = [
   ],
 ];
 
+const ATOMIC = "atomic_ atomic64_ atomic_long_";
+const ORDERING = "- _relaxed _acquire _release";
+
+const registerAccessors = (verb: string): string =>
+  `${combined(`${verb} __raw_${verb}`, "b w l q", "- _relaxed")} ${combined(`io${verb}`, "8 16 32 16be 32be")}`;
+
+/** The core of the kernel, whose contract is known. Its definitions lead into debugging code and assembly. */
+const CORE: Row[] = [
+  [
+    `${combined("spin_ raw_spin_ read_ write_", "lock unlock trylock", "- _bh _irq")}
+     ${combined("spin_ raw_spin_ read_ write_", "lock_irqsave trylock_irqsave unlock_irqrestore")}
+     ${combined("spin_ raw_spin_", "lock_nested lock_irqsave_nested lock_init")} assert_spin_locked
+     ${combined("rcu_read_", "lock unlock", "- _bh _sched _sched_notrace")} srcu_read_lock srcu_read_unlock
+     ${combined("local_irq_ raw_local_irq_", "disable enable save restore")} local_bh_disable local_bh_enable
+     bit_spin_lock bit_spin_unlock cpu_relax udelay ndelay mdelay prefetch prefetchw
+     ${combined("wake_up", "- _all _interruptible _interruptible_all _process _bit _var")}
+     dma_mb dma_rmb dma_wmb smp_mb__before_atomic smp_mb__after_atomic`,
+    { kind: "none" },
+  ],
+  [
+    `${combined("refcount_", "set inc dec inc_not_zero dec_and_test")} kref_get kref_init
+     ${combined("page_ref_ folio_ref_", "inc dec add sub")} folio_try_get get_page_unless_zero folio_put_refs
+     folio_trylock trylock_page mark_page_accessed folio_mark_accessed`,
+    { kind: "none" },
+  ],
+  [
+    `${combined("lockdep_assert_", "held held_write held_read held_once not_held irqs_disabled irqs_enabled")}
+     lock_acquire lock_release lock_is_held lockdep_is_held RCU_LOCKDEP_WARN might_lock dump_page dump_mm dump_vma
+     ${combined("VM_WARN_ON", "_FOLIO _ONCE_FOLIO _PAGE _ONCE_PAGE _ONCE_MM")} VM_WARN VM_WARN_ONCE
+     DEBUG_NET_WARN_ON_ONCE ___ratelimit __ratelimit net_ratelimit printk_ratelimit _printk vprintk trace_printk
+     ${combined("pr_ dev_", "emerg alert crit err warn notice info", "- _once _ratelimited")}
+     pr_devel pr_debug_ratelimited dev_dbg_ratelimited dev_printk printk_ratelimited printk_once no_printk
+     ${combined("netdev_ netif_", "err warn info dbg")}
+     ${combined("kasan_check_ kcsan_check_ instrument_ instrument_atomic_", "read write")}
+     instrument_atomic_read_write kasan_disable_current kasan_enable_current kmemleak_ignore kmemleak_not_leak
+     kmsan_unpoison_memory kmsan_poison_memory kmsan_check_memory check_object_size check_copy_size`,
+    { kind: "none" },
+  ],
+  [
+    `${combined(ATOMIC, "set inc dec inc_return dec_return xchg cmpxchg try_cmpxchg fetch_inc fetch_dec", ORDERING)}
+     ${combined(ATOMIC, "inc_and_test dec_and_test inc_not_zero add_unless dec_if_positive")}
+     ${combined("find_", "first next last", "_bit _zero_bit", "- _le")} bitmap_zero bitmap_fill bitmap_set bitmap_clear
+     ${combined("le16 le32 le64 be16 be32 be64", "_add_cpu")}`,
+    { kind: "access", pointers: [0] },
+  ],
+  [
+    `${combined(ATOMIC, "add sub and or xor andnot add_return sub_return fetch_add fetch_sub fetch_or fetch_and", ORDERING)}
+     ${combined(ATOMIC, "sub_and_test add_negative")}
+     ${combined("- __", "- test_and_", "set clear change", "_bit", "- _le _lock _unlock")} assign_bit __assign_bit`,
+    { kind: "access", pointers: [1] },
+  ],
+  [registerAccessors("read"), { kind: "access", pointers: [0] }],
+  [registerAccessors("write"), { kind: "access", pointers: [1] }],
+];
+
+/** Families of functions that macros generate, so that no definition of them is ever found. */
+export const GENERATED_FAMILIES: readonly (readonly [names: RegExp, effect: Row[1]])[] = [
+  [/^trace_[a-z]/, { kind: "none" }],
+  [/^(?:__)?(?:(?:Test)?(?:Set|Clear)Page[A-Z]|folio_(?:test_)?(?:set|clear)_)/, { kind: "none" }],
+  [/^(?:test_)?(?:set|clear)_buffer_/, { kind: "none" }],
+];
+
 /** These keep their meaning even where the tree defines them. */
 export const KERNEL_PRIMITIVES = tableOf([
   ...SLEEPING,
@@ -185,16 +260,41 @@ export const KERNEL_PRIMITIVES = tableOf([
   ...PREEMPTION,
   ...PER_CPU,
   ...HARMLESS,
+  ...CORE,
 ]);
+
+/** The steps of the front end's model of a scatterlist iterator. Each goes by the name before its `$`. */
+const ITERATOR_STEPS: Row[] = [
+  ["sg_miter_next$map_atomic", { kind: "map", mapping: "atomic", source: "other" }],
+  ["sg_miter_next$map_local", { kind: "map", mapping: "local", source: "other" }],
+  ["sg_miter_next$map", { kind: "map", mapping: "kmap", source: "page" }, "blocks"],
+  [
+    combined("sg_miter_", "next stop skip", "$unmap_atomic"),
+    { kind: "unmap", mapping: "atomic", argument: 0 },
+  ],
+  [combined("sg_miter_", "next stop skip", "$unmap_local"), { kind: "unmap", mapping: "local", argument: 0 }],
+  [
+    combined("sg_miter_", "next stop skip", "$unmap"),
+    { kind: "unmap", mapping: "kmap", argument: 0 },
+    "checks",
+  ],
+];
+
+export const MODEL_STEPS: ReadonlyMap<string, ApiFunction> = new Map(
+  Array.from(tableOf(ITERATOR_STEPS), ([step, row]) => [
+    step,
+    { ...row, name: step.slice(0, step.indexOf("$")) },
+  ]),
+);
 
 /** What the common wrappers do in Linux 6.12. A definition in reach comes first: their kind has changed before. */
 export const KERNEL_WRAPPERS = tableOf([
   [
-    "bvec_kmap_local scatterwalk_map io_mapping_map_local_wc",
+    "bvec_kmap_local scatterwalk_map scatterwalk_next io_mapping_map_local_wc",
     { kind: "map", mapping: "local", source: "other" },
   ],
   [
-    "scatterwalk_unmap io_mapping_unmap_local pte_unmap pte_unmap_unlock",
+    "scatterwalk_unmap scatterwalk_done_src scatterwalk_done_dst io_mapping_unmap_local pte_unmap pte_unmap_unlock",
     { kind: "unmap", mapping: "local", argument: 0 },
   ],
   [
@@ -202,9 +302,57 @@ export const KERNEL_WRAPPERS = tableOf([
      pte_offset_map_ro_nolock pte_offset_map_rw_nolock pte_alloc_map pte_alloc_map_lock`,
     { kind: "map", mapping: "local", source: "other", mayFail: true },
   ],
+  ["kmap_local_page_try_from_panic", { kind: "map", mapping: "local", source: "page", mayFail: true }],
   ["io_mapping_map_atomic_wc", { kind: "map", mapping: "atomic", source: "other" }],
   ["scsi_kmap_atomic_sg", { kind: "map", mapping: "atomic", source: "other", mayFail: true }],
   ["io_mapping_unmap_atomic scsi_kunmap_atomic_sg", { kind: "unmap", mapping: "atomic", argument: 0 }],
+]);
+
+/** Functions that map or unmap by a model in the front end, and have no row of their own. */
+export const MODELLED_WRAPPERS = ["sg_miter_next", "sg_miter_stop", "sg_miter_skip"];
+
+export interface Registration {
+  /** The position of the function among the arguments. */
+  readonly argument: number;
+  readonly context: "interrupt" | "task";
+}
+
+const inInterrupt = (argument: number): Registration => ({ argument, context: "interrupt" });
+const inTask = (argument: number): Registration => ({ argument, context: "task" });
+
+const REGISTRATIONS: [names: string, ...Registration[]][] = [
+  [
+    `request_irq request_percpu_irq request_nmi timer_setup timer_setup_on_stack setup_timer DEFINE_TIMER
+     hrtimer_setup hrtimer_setup_on_stack tasklet_setup tasklet_init DECLARE_TASKLET DECLARE_TASKLET_OLD
+     DECLARE_TASKLET_DISABLED open_softirq init_irq_work DEFINE_IRQ_WORK call_rcu smp_call_function_single
+     smp_call_function_many smp_call_function_any on_each_cpu_mask`,
+    inInterrupt(1),
+  ],
+  ["smp_call_function on_each_cpu", inInterrupt(0)],
+  ["devm_request_irq", inInterrupt(2)],
+  ["request_threaded_irq", inInterrupt(1), inTask(2)],
+  ["devm_request_threaded_irq pci_request_irq", inInterrupt(2), inTask(3)],
+  [
+    "kthread_run kthread_create kthread_create_on_node kthread_run_on_cpu kernel_thread async_schedule",
+    inTask(0),
+  ],
+  [
+    `INIT_WORK INIT_WORK_ONSTACK INIT_DELAYED_WORK INIT_DELAYED_WORK_ONSTACK INIT_DEFERRABLE_WORK INIT_RCU_WORK
+     DECLARE_WORK DECLARE_DELAYED_WORK kthread_init_work kthread_init_delayed_work work_on_cpu`,
+    inTask(1),
+  ],
+];
+
+/** The calls that have a function run later, with no caller of the user's own. */
+export const REGISTRARS: ReadonlyMap<string, readonly Registration[]> = new Map(
+  REGISTRATIONS.flatMap(([names, ...roles]) => names.split(/\s+/).map((name) => [name, roles] as const)),
+);
+
+/** The structures whose callback runs in an interrupt, each with the member that holds it. */
+export const CALLBACK_MEMBERS: ReadonlyMap<string, string> = new Map([
+  ["hrtimer", "function"],
+  ["timer_list", "function"],
+  ["tasklet_struct", "callback"],
 ]);
 
 /** What the API is built from. Their definitions break its rules on purpose. */

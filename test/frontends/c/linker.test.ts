@@ -1,10 +1,6 @@
-import { join, relative } from "node:path";
+import { relative } from "node:path";
 import { describe, expect, test } from "vitest";
-import { createHost } from "../../../src/analyzer/files/host.js";
-import { Linker } from "../../../src/frontends/c/program/linker.js";
-import { Sources } from "../../../src/frontends/c/program/sources.js";
-import { indexCalls } from "../../../src/frontends/c/search/scan.js";
-import { workspace } from "../../support/workspace.js";
+import { linked } from "./support.js";
 
 const GET = "int get(void) { return 0; }\n";
 const INLINE = `static inline ${GET}`;
@@ -12,12 +8,9 @@ const TREE = { "include/linux/kernel.h": "" };
 
 /** What `get` can mean in the last of `files`: each definition's file, and its condition. */
 async function meanings(files: Record<string, string>, kernel?: string): Promise<string[]> {
-  const folder = workspace(files);
-  const paths = Object.keys(files).map((name) => join(folder, name));
-  const sources = new Sources(createHost(), { paths, kernel: kernel && join(folder, kernel) });
-  const linker = new Linker(sources, await indexCalls({ paths, overlaid: new Set(), decode: () => "" }));
+  const { folder, linker, last } = await linked(files, kernel);
   return linker
-    .resolveAll("get", sources.unit(paths.at(-1)!)!)
+    .resolveAll("get", last)
     .map(({ unit, condition }) => relative(folder, unit.path) + (condition ? ` if ${condition}` : ""));
 }
 

@@ -50,6 +50,14 @@ describe("a wrapper is found", () => {
     expect(await verdicts(files)).toEqual(LEAK);
   });
 
+  test("as a cleanup class of the tree, which is all that its user names", async () => {
+    const files = {
+      "include/linux/view.h": "DEFINE_CLASS(view, void *, barrier(), kmap_local_page(p), struct page *p)\n",
+      "fs/a.c": "void f(struct page *page)\n{\n\tCLASS(view, data)(page);\n}\n",
+    };
+    expect(await verdicts(files)).toEqual(LEAK);
+  });
+
   test("at the end of a long chain", async () => {
     const chain = Array.from({ length: 200 }, (_, at) => maps(`static void *get${at + 1}`, `get${at}`));
     const text = maps("static void *get0") + chain.join("") + dropsResultOf("get200");

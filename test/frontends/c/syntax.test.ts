@@ -50,8 +50,8 @@ describe("what cannot be analysed is named", () => {
     ["a syntax error", leaking("n = = 1;"), "f skipped: it does not parse near line 4"],
     ["a missing label", leaking("goto nowhere;"), "f skipped: it has no label `nowhere`"],
     [
-      "a mapping macro that pastes tokens",
-      "#define MAP(x) x##_data = kmap(x)\nvoid f(void) { MAP(page); }",
+      "a mapping macro that opens a block",
+      "#define MAP(x) { kmap(x)\nvoid f(void) { MAP(page); }",
       "f skipped: the macro `MAP` maps or unmaps, and cannot be expanded here",
     ],
     [

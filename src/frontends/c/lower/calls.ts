@@ -1,110 +1,93 @@
 import { UNKNOWN, variable } from "../../../ir/builder.js";
-import type { Callee, Expression } from "../../../ir/ir.js";
-import { isDeclaringMacro } from "../syntax/annotations.js";
+import type { Call, Callee, Expression } from "../../../ir/ir.js";
 import { child, type Node, operatorOf, withoutParentheses } from "../syntax/node.js";
-import { binary } from "./arithmetic.js";
+import { lowerArguments } from "./arguments.js";
+import { branchOn } from "./conditions.js";
 import type { Context } from "./context.js";
-import { declare } from "./declarations.js";
+import { type Dispatch, dispatchOf } from "./dispatch.js";
 import { lowerValue } from "./expressions.js";
-import { forget } from "./locations.js";
+import { lowerIntrinsic } from "./intrinsics.js";
+import { forget, locate, read, write } from "./locations.js";
+import { typeOf } from "./type-of.js";
+import { isPlainInteger, isPointer } from "./types.js";
 
 /** What becomes of a call's result. */
 export type Use = "nothing" | "value" | "pointer" | "condition";
 
-const NEVER_RETURN = new Set(
-  "BUG panic unreachable __builtin_unreachable __builtin_trap BUILD_BUG".split(" "),
-);
-
-/** The lock classes of `guard()` and `scoped_guard()` that sleep, with the call that each makes. */
-const SLEEPING_GUARDS = new Map([
-  ["mutex", "mutex_lock"],
-  ["rwsem_read", "down_read"],
-  ["rwsem_write", "down_write"],
-]);
-
-export function lowerGuard(context: Context, lockClass: Node | undefined, guard: Node): void {
-  const name = SLEEPING_GUARDS.get(lockClass?.text ?? "");
-  if (!name) return;
-  const callee = context.surroundings.callee(name);
-  context.builder.emit({ kind: "call", callee, arguments: [], argumentSites: [], site: context.site(guard) });
-}
-
-/** Macros that stand for an operator or a terminator of the IR. Undefined for any other name. */
-function lowerIntrinsic(
-  context: Context,
-  name: string,
-  [first, second]: readonly Node[],
-): Expression | undefined {
-  if (NEVER_RETURN.has(name) || context.surroundings.neverReturns(name)) {
-    context.builder.end({ kind: "stop" });
-    return UNKNOWN;
-  }
-  if (name === "__unknown") return UNKNOWN;
-  if (!first) return undefined;
-  switch (name) {
-    case "IS_ENABLED":
-    case "IS_BUILTIN":
-    case "IS_REACHABLE":
-      return { kind: "named", name: first.text };
-    case "ERR_PTR":
-      return { kind: "unary", operator: "error", operand: lowerValue(context, first) };
-    case "container_of":
-      return { kind: "unary", operator: "container", operand: lowerValue(context, first, true) };
-    case "min":
-    case "max":
-      return second && binary(name, lowerValue(context, first), lowerValue(context, second));
-    default:
-      if (!isDeclaringMacro(name) || first.type !== "identifier") return undefined;
-      declare(context, first, { kind: "record", name: "" });
-      return UNKNOWN;
-  }
+function withoutDereference(node: Node): Node {
+  const isDereference = node.type === "pointer_expression" && operatorOf(node) === "*";
+  return isDereference ? withoutParentheses(child(node, "argument")) : node;
 }
 
 function lowerCallee(context: Context, node: Node): Callee {
-  if (
-    node.type === "identifier" &&
-    !context.lookUp(node.text) &&
-    !context.surroundings.globalType(node.text)
-  ) {
-    return context.surroundings.callee(node.text);
+  const isName = node.type === "identifier" && !context.lookUp(node.text);
+  if (isName && !context.surroundings.globalType(node.text)) return context.surroundings.callee(node.text);
+  return { kind: "value", name: node.text, value: lowerValue(context, node) };
+}
+
+function emitDispatch(context: Context, call: Call, { cases, isExhaustive }: Dispatch): void {
+  const { builder } = context;
+  const after = builder.newBlock();
+  for (const { tests, target } of cases) {
+    const otherwise = builder.newBlock();
+    for (const test of tests) {
+      const holds = builder.newBlock();
+      branchOn(context, test, holds, otherwise);
+      builder.enter(holds);
+    }
+    builder.emit({ ...call, callee: target });
+    builder.jump(after);
+    builder.enter(otherwise);
   }
-  const isDereference = node.type === "pointer_expression" && operatorOf(node) === "*";
-  const pointer = isDereference ? child(node, "argument") : node;
-  return { kind: "value", name: pointer.text, value: lowerValue(context, pointer) };
+  if (!isExhaustive) builder.emit(call);
+  builder.enter(after);
+}
+
+/** Makes up for what a macro that is left as a call may do, and no function could. */
+function lowerMacroEffects(context: Context, name: string, given: readonly Node[], call: Node): void {
+  const effects = context.surroundings.effectsOf(name);
+  const why = `the macro \`${name}\` cannot be expanded here`;
+  if (effects?.jumps) context.abandonAll(call, `${why}, and may leave the function`);
+  given.forEach((argument, at) => {
+    // Only a macro has any use for a variable that holds nothing yet, and that is to set it.
+    if (context.bindingOf(argument)?.isSet === false) {
+      if (!context.surroundings.isFunction(name)) forget(context, argument);
+    } else if (effects?.assigns.has(at)) {
+      const location = /^(?:identifier|field_expression)$/.test(argument.type) && locate(context, argument);
+      const type = typeOf(context, argument);
+      if (!location || location.kind === "whole" || !type || type.kind === "record") return;
+      if (isPointer(type))
+        context.abandon([read(location)], call, `${why}, and may change \`${argument.text}\``);
+      else write(context, location, UNKNOWN, call);
+    }
+  });
 }
 
 export function lowerCall(context: Context, node: Node, use: Use): Expression {
   const { builder } = context;
-  const written = withoutParentheses(child(node, "function"));
+  const written = withoutDereference(withoutParentheses(child(node, "function")));
   const given = child(node, "arguments").children;
   if (written.type === "identifier" && !context.lookUp(written.text)) {
     const intrinsic = lowerIntrinsic(context, written.text, given);
     if (intrinsic) return intrinsic;
   }
   if (context.isInDirective) return { kind: "named", name: node.text };
-  if (written.type === "call_expression" && child(written, "function").text === "guard") {
-    lowerGuard(context, child(written, "arguments").children[0], node);
-    return UNKNOWN;
-  }
 
+  const dispatch = dispatchOf(context, written);
   const callee = lowerCallee(context, written);
-  const unmapped = callee.kind === "api" && callee.effect.kind === "unmap" ? callee.effect.argument : -1;
-  const values = given.map((argument, at) => lowerValue(context, argument, at === unmapped));
   const result = use === "nothing" ? undefined : builder.newVariable();
-  builder.emit({
+  const call: Call = {
     kind: "call",
     callee,
-    arguments: values,
+    arguments: lowerArguments(context, callee, given),
     argumentSites: given.map((argument) => context.site(argument)),
     result,
     site: context.site(node),
-    mayAlias: use === "pointer",
+    mayAlias: use === "pointer" && !isPlainInteger(typeOf(context, node)),
     isCondition: use === "condition",
-  });
-
-  // Only a macro has any use for a variable that holds nothing yet, and that is to set it.
-  if (callee.kind === "function" && !context.surroundings.definesFunction(callee.name)) {
-    for (const argument of given) if (context.bindingOf(argument)?.isSet === false) forget(context, argument);
-  }
+  };
+  if (dispatch) emitDispatch(context, call, dispatch);
+  else builder.emit(call);
+  if (callee.kind !== "value") lowerMacroEffects(context, callee.name, given, node);
   return result === undefined ? UNKNOWN : variable(result);
 }

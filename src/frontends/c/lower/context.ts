@@ -1,7 +1,8 @@
 import { FunctionBuilder, variable } from "../../../ir/builder.js";
-import type { BlockId, Expression, Target, VariableId } from "../../../ir/ir.js";
+import type { BlockId, Expression, IrFunction, Target, VariableId } from "../../../ir/ir.js";
 import type { Site, SourceFile } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
+import type { MacroEffects } from "../syntax/macro-effects.js";
 import {
   child,
   descendants,
@@ -10,18 +11,30 @@ import {
   UnsupportedCode,
   withoutParentheses,
 } from "../syntax/node.js";
+import type { FunctionOutline } from "../syntax/outline.js";
+import type { Table } from "../syntax/tables.js";
+import type { Member } from "./records.js";
 import type { CType } from "./types.js";
 
 /** What the rest of the program says about the names that a function uses. */
 export interface Surroundings {
   readonly file: SourceFile;
   callee(name: string): Target;
-  definesFunction(name: string): boolean;
+  /** Whether it is known to be a function, and so no macro or variable. */
+  isFunction(name: string): boolean;
+  /** For a call that may be of a macro. Undefined if no definition is in reach. */
+  effectsOf(name: string): MacroEffects | undefined;
   neverReturns(name: string): boolean;
   isCaseLabel(name: string): boolean;
   returnType(name: string): CType | undefined;
   globalType(name: string): CType | undefined;
-  memberType(record: string, member: string): CType | undefined;
+  membersOf(type: CType | undefined): readonly Member[];
+  /** Whether the file or one of its own headers defines the structure. */
+  ownsRecord(name: string): boolean;
+  tables(): readonly Table[];
+  /** The value of a number, an enumerator or a macro. */
+  constant(text: string): Expression;
+  entryPointOf(outline: FunctionOutline): IrFunction["entryPoint"];
 }
 
 /** A parameter or a local. */
@@ -35,9 +48,22 @@ export interface Binding {
   isSet: boolean;
 }
 
+/** Code that runs when its scope is left. */
+interface Cleanup {
+  readonly run: () => void;
+  /** The one that was registered before it, and so runs after it. */
+  readonly outer: Cleanup | undefined;
+}
+
+export interface JumpTarget {
+  readonly block: BlockId;
+  /** The latest cleanup that is still due there. */
+  readonly cleanup: Cleanup | undefined;
+}
+
 export interface JumpTargets {
-  readonly onBreak?: BlockId;
-  readonly onContinue?: BlockId;
+  readonly onBreak?: JumpTarget;
+  readonly onContinue?: JumpTarget;
   readonly cases?: ReadonlyMap<Node, BlockId>;
 }
 
@@ -51,8 +77,15 @@ export class Context {
   /** Names before a `.`: structures, whatever their typedef hides. */
   readonly usedAsRecord = new Set<string>();
   private readonly labels = new Map<string, BlockId>();
-  private readonly placedLabels = new Set<string>();
-  private readonly scopes = [new Map<string, Binding>()];
+  /** The cleanups that are due at each label that has been placed. */
+  private readonly placedLabels = new Map<string, Cleanup | undefined>();
+  /** Which cleanups these run is known only once their labels are placed. */
+  private readonly pendingGotos: (JumpTarget & { readonly label: string })[] = [];
+  private cleanup: Cleanup | undefined;
+  /** Holds in the `#if` arm under way, if the arm may register a cleanup. */
+  armTest: Expression | undefined;
+  hasCleanups = false;
+  private scopes = [new Map<string, Binding>()];
 
   constructor(
     readonly surroundings: Surroundings,
@@ -65,6 +98,7 @@ export class Context {
     this.labels.clear();
     this.placedLabels.clear();
     for (const node of descendants(body)) {
+      this.hasCleanups ||= node.text === "__defer";
       const operator = operatorOf(node);
       const isAddress = node.type === "pointer_expression" && operator === "&";
       if (!isAddress && operator !== ".") continue;
@@ -78,26 +112,81 @@ export class Context {
     return { file: this.surroundings.file, start, end };
   }
 
-  label(name: string): BlockId {
-    return memo(this.labels, name, () => this.builder.newBlock());
-  }
-
   placeLabel(name: string): void {
-    this.placedLabels.add(name);
+    this.placedLabels.set(name, this.cleanup);
     this.builder.enter(this.label(name));
   }
 
-  /** A `goto` that leads nowhere would end its path in silence. */
-  checkLabels(): void {
+  goTo(label: string): void {
+    const block = this.cleanup ? this.builder.newBlock() : this.label(label);
+    if (this.cleanup) this.pendingGotos.push({ ...this.target(block), label });
+    this.builder.jump(block);
+  }
+
+  /** Ends one reading of the body. A `goto` that leads nowhere would end its path in silence. */
+  resolveGotos(): void {
+    for (const { block, cleanup, label } of this.pendingGotos.splice(0)) {
+      this.builder.enter(block);
+      this.runCleanups(cleanup, this.placedLabels.get(label));
+      this.builder.jump(this.label(label));
+    }
     const missing = [...this.labels.keys()].find((name) => !this.placedLabels.has(name));
     if (missing) throw new UnsupportedCode(`it has no label \`${missing}\``);
   }
 
+  /** A place to jump to from the scopes within the current one. */
+  target(block: BlockId): JumpTarget {
+    return { block, cleanup: this.cleanup };
+  }
+
+  jumpTo({ block, cleanup }: JumpTarget): void {
+    this.runCleanups(this.cleanup, cleanup);
+    this.builder.jump(block);
+  }
+
+  /** `value` is worked out before the cleanups run. */
+  returnWith(value: Expression | undefined, site: Site): void {
+    const result = value && this.cleanup ? this.builder.hold(value) : value;
+    this.runCleanups(this.cleanup, undefined);
+    this.builder.end({ kind: "return", value: result, site });
+  }
+
+  /** Has `lower` emit its code on each way out of the current scope, with the names that are known now. */
+  defer(lower: () => void): void {
+    const { builder, armTest: condition, cleanup: outer } = this;
+    const scopes = this.scopes.map((scope) => new Map(scope));
+    const run = (): void => {
+      const current = { scopes: this.scopes, cleanup: this.cleanup };
+      const [whenTrue, whenFalse] = [builder.newBlock(), builder.newBlock()];
+      if (condition) builder.end({ kind: "branch", condition, whenTrue, whenFalse });
+      builder.enter(whenTrue);
+      Object.assign(this, { scopes, cleanup: undefined });
+      lower();
+      Object.assign(this, current);
+      builder.enter(whenFalse);
+    };
+    this.cleanup = { run, outer };
+  }
+
   inScope<Result>(action: () => Result): Result {
+    const outer = this.cleanup;
     this.scopes.push(new Map());
     const result = action();
+    this.runCleanups(this.cleanup, outer);
+    this.cleanup = outer;
     this.scopes.pop();
     return result;
+  }
+
+  /** Gives up on the mappings that `values` lead to. */
+  abandon(values: readonly Expression[], at: Node, reason: string): void {
+    this.builder.emit({ kind: "abandon", values, site: this.site(at), reason });
+  }
+
+  /** Gives up on the mappings that any variable in scope leads to. */
+  abandonAll(at: Node, reason: string): void {
+    const values = this.scopes.flatMap((scope) => Array.from(scope.values(), ({ base }) => base));
+    this.abandon(values, at, reason);
   }
 
   withJumps(jumps: JumpTargets, action: () => void): void {
@@ -143,5 +232,16 @@ export class Context {
     builder.assign(result, second());
     builder.enter(after);
     return variable(result);
+  }
+
+  private label(name: string): BlockId {
+    return memo(this.labels, name, () => this.builder.newBlock());
+  }
+
+  /** Runs `latest` and those before it, but for the ones that are `stillDue`. */
+  private runCleanups(latest: Cleanup | undefined, stillDue: Cleanup | undefined): void {
+    const kept = new Set<Cleanup>();
+    for (let due = stillDue; due && latest !== stillDue; due = due.outer) kept.add(due);
+    for (let due = latest; due && due !== stillDue && !kept.has(due); due = due.outer) due.run();
   }
 }

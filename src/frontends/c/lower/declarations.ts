@@ -5,7 +5,8 @@ import { binary } from "./arithmetic.js";
 import type { Binding, Context } from "./context.js";
 import { lowerConverted, lowerValue } from "./expressions.js";
 import { copy, locate, write } from "./locations.js";
-import { writtenType } from "./type-of.js";
+import type { Member } from "./records.js";
+import { isInferred, typeOf, writtenType } from "./type-of.js";
 import { type CType, targetOf } from "./types.js";
 
 interface Declared {
@@ -13,8 +14,7 @@ interface Declared {
   readonly type: CType | undefined;
 }
 
-/** A cleanup function that unmaps runs when the scope ends, which the IR cannot say. */
-const UNMAPPING_CLEANUP = /\b(?:__free|__cleanup|cleanup)\s*\(\s*\w*(?:unmap|vfree|release_kmap)/;
+const UNPLACED_ITEM = "it is not known which member this initialises: name it, as in `.member = value`";
 
 /** Undefined for a prototype, and for a parameter without a name. */
 function readDeclarator(
@@ -63,36 +63,59 @@ function keysOf(context: Context, pair: Node): Expression[] {
     });
 }
 
+/** The key of the cell that `key` means in something of `type`, and the type of that cell. */
+function stepInto(
+  context: Context,
+  type: CType | undefined,
+  key: Expression,
+): [Expression, CType | undefined] {
+  if (key.kind !== "text") return [key, targetOf(type)];
+  const member = context.surroundings.membersOf(type).find(({ name }) => name === key.value);
+  return [member ? text(member.cell) : key, member?.type];
+}
+
+/** The key of an item without a designator, which follows the one at `previous`. */
+function keyAfter(context: Context, type: CType | undefined, previous: Expression | undefined): Expression {
+  if (type?.kind === "array") return previous ? binary("+", previous, number(1)) : number(0);
+  const members = context.surroundings.membersOf(type);
+  const isPrevious = ({ name }: Member): boolean => previous?.kind === "text" && previous.value === name;
+  const position = members.findIndex(isPrevious) + 1;
+  const next = previous && position === 0 ? undefined : members[position];
+  return next ? text(next.name) : UNKNOWN;
+}
+
 function fill(context: Context, base: Expression, list: Node, type: CType | undefined): void {
-  let next: Expression = number(0);
+  let previous: Expression | undefined;
   for (const item of list.children) {
     const site = context.site(item);
     const isPair = item.type === "initializer_pair";
-    const keys: Expression[] = isPair ? keysOf(context, item) : [next];
-    const key: Expression = keys.pop() ?? UNKNOWN;
-    const owner = keys.reduce<Expression>(
-      (outer, inner) => ({ kind: "reference", place: { base: outer, key: inner, site } }),
-      base,
-    );
-    const place = { base: owner, key, site };
-    const value = isPair ? child(item, "value") : item;
-    if (value.type === "initializer_list") fill(context, { kind: "reference", place }, value, targetOf(type));
-    else
-      context.builder.emit({
-        kind: "store",
-        place,
-        value: lowerConverted(context, value, targetOf(type)),
-        site,
-      });
-    next = key.kind === "number" ? binary("+", key, number(1)) : UNKNOWN;
+    const keys = isPair ? keysOf(context, item) : [keyAfter(context, type, previous)];
+    previous = keys[0];
+    let target = base;
+    let targetType = type;
+    for (const written of keys) {
+      const [key, inner] = stepInto(context, targetType, written);
+      [target, targetType] = [{ kind: "reference", place: { base: target, key, site } }, inner];
+    }
+    const written = isPair ? child(item, "value") : item;
+    if (written.type === "initializer_list") fill(context, target, written, targetType);
+    else if (targetType?.kind === "record" && typeOf(context, written)?.kind === "record")
+      copy(context, target, written, item);
+    else if (target.kind === "reference") {
+      const value = lowerConverted(context, written, targetType);
+      if (target.place.key !== UNKNOWN)
+        context.builder.emit({ kind: "store", place: target.place, value, site });
+      else if (value.kind !== "number") context.abandon([value], item, UNPLACED_ITEM);
+    }
   }
 }
 
-/** What the list leaves out is zero. In a structure, items without a name may set any member. */
+/** What the list leaves out is zero. In a structure that is out of reach, an item may set any member. */
 function initialise(context: Context, base: Expression, list: Node, type: CType | undefined): void {
   const isPlaced = (item: Node): boolean =>
     item.type === "initializer_pair" || /^(?:0|NULL)$/.test(item.text);
-  if (type?.kind === "array" || list.children.every(isPlaced)) {
+  const isKnown = type?.kind === "array" || context.surroundings.membersOf(type).length > 0;
+  if (isKnown || list.children.every(isPlaced)) {
     context.builder.emit({ kind: "copy", to: base, from: number(0), site: context.site(list) });
   }
   fill(context, base, list, type);
@@ -104,7 +127,7 @@ export function lowerInitialiserList(context: Context, list: Node, type: CType |
   return object;
 }
 
-export function declare(
+function declare(
   context: Context,
   name: Node,
   type: CType | undefined,
@@ -128,23 +151,39 @@ export function declare(
   if (initialiser) binding.isSet = true;
 }
 
+/** For a macro such as `DEFINE_WAIT(name)`. What it does with its other arguments is not known. */
+export function declareByMacro(context: Context, name: Node, others: readonly Node[]): void {
+  const values = others.map((other) => lowerValue(context, other));
+  declare(context, name, { kind: "record", name: "" });
+  const base = lowerValue(context, name);
+  values.forEach((value, at) => {
+    const site = context.site(others[at] ?? name);
+    context.builder.emit({ kind: "store", place: { base, key: number(at), site }, value, site });
+  });
+}
+
+function inferredType(context: Context, value: Node): CType | undefined {
+  const type = typeOf(context, value);
+  return type?.kind === "array" ? { kind: "pointer", target: type.target } : type;
+}
+
 export function lowerDeclaration(context: Context, node: Node): void {
-  const base = writtenType(context, child(node, "type").text);
+  const written = child(node, "type").text;
+  const base = writtenType(context, written);
   const storageClass = node.children.find(({ type }) => type === "storage_class_specifier")?.text;
   for (const declarator of node.children.filter(({ field }) => field === "declarator")) {
     const declared = readDeclarator(context, declarator, base);
     if (!declared) continue;
-    const { name, type } = declared;
+    const { name } = declared;
+    const value = optionalChild(declarator, "value");
+    const type = isInferred(written) && value ? inferredType(context, value) : declared.type;
     if (storageClass === "static" || storageClass === "extern") {
       const global = storageClass === "static" ? `${context.name}.${name.text}` : name.text;
       const storage = storageOf(context, declared) === "aggregate" ? "aggregate" : "box";
       context.bind(name.text, { type, storage, base: { kind: "global", name: global }, isSet: true });
       continue;
     }
-    declare(context, name, type, optionalChild(declarator, "value"), declarator);
-    if (UNMAPPING_CLEANUP.test(node.text)) {
-      context.builder.emit({ kind: "abandon", values: [lowerValue(context, name)] });
-    }
+    declare(context, name, type, value, declarator);
   }
 }
 

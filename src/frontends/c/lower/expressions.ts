@@ -9,6 +9,7 @@ import {
   withoutParentheses,
 } from "../syntax/node.js";
 import { binary, characterLiteral, complement, isBinaryOperator, not, numberLiteral } from "./arithmetic.js";
+import { lowerAssembly } from "./assembly.js";
 import { lowerCall } from "./calls.js";
 import { branchOn, isLogical, lowerCondition } from "./conditions.js";
 import type { Context } from "./context.js";
@@ -16,7 +17,7 @@ import { lowerInitialiserList } from "./declarations.js";
 import { addressOf, copy, locate, read, structureAt, write } from "./locations.js";
 import { lowerBlockValue } from "./statements.js";
 import { lowerSizeof, typeOf } from "./type-of.js";
-import { bytesOf, type CType, isBoolean, isPointer, sizeOf } from "./types.js";
+import { bytesOf, type CType, isBoolean, isPlainInteger, isPointer, sizeOf } from "./types.js";
 
 interface Operand {
   readonly value: Expression;
@@ -53,8 +54,10 @@ function lowerBinary(context: Context, node: Node, mayAlias: boolean): Expressio
   }
   const operator = operatorOf(node) ?? "";
   const isAdditive = operator === "+" || operator === "-";
-  const left = lowerOperand(context, child(node, "left"), isAdditive, mayAlias && isAdditive);
-  return combine(operator, left, lowerOperand(context, child(node, "right"), isAdditive));
+  const right = child(node, "right");
+  const isBase = mayAlias && isAdditive && (operator === "-" || !isPointer(typeOf(context, right)));
+  const left = lowerOperand(context, child(node, "left"), isAdditive, isBase);
+  return combine(operator, left, lowerOperand(context, right, isAdditive));
 }
 
 function lowerUnary(context: Context, node: Node): Expression {
@@ -89,7 +92,7 @@ function lowerMember(context: Context, node: Node, mayAlias: boolean): Expressio
   const location = locate(context, node);
   // An array that can hold addresses is loaded like a pointer, as it is where its type is out of reach.
   if (type?.kind === "array" && bytesOf(type.target) && !isPointer(type.target)) return addressOf(location);
-  return read(location, mayAlias && type?.kind !== "pointer");
+  return read(location, mayAlias && type?.kind !== "pointer" && !isPlainInteger(type));
 }
 
 /** The value of `node` once it is converted to `type`, as by an assignment. */
@@ -163,7 +166,7 @@ export function lowerValue(context: Context, expression: Node, mayAlias = false)
       return lowerSizeof(context, node);
     case "identifier":
     case "subscript_expression":
-      return read(locate(context, node), mayAlias);
+      return read(locate(context, node), mayAlias && !isPlainInteger(typeOf(context, node)));
     case "field_expression":
       return lowerMember(context, node, mayAlias);
     case "pointer_expression":
@@ -185,8 +188,10 @@ export function lowerValue(context: Context, expression: Node, mayAlias = false)
       return lowerValue(context, child(node, "right"), mayAlias);
     case "call_expression":
       return lowerCall(context, node, mayAlias ? "pointer" : "value");
+    case "asm":
+      return lowerAssembly(context, node);
     case "compound_literal_expression":
-      return lowerValue(context, child(node, "value"));
+      return lowerInitialiserList(context, child(node, "value"), typeOf(context, node));
     case "initializer_list":
       return lowerInitialiserList(context, node, undefined);
     case "compound_statement":

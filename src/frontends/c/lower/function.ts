@@ -32,9 +32,19 @@ export function lowerFunction(
       lowerStatement(context, body);
     });
     builder.end({ kind: "return", site: { file, start: end - 1, end } });
-    context.checkLabels();
+    context.resolveGotos();
     builder.enter(otherReading);
   }
   const { variables, blocks } = builder;
-  return { name, site: { file, start, end }, kind: "plain", variables, parameters, captures: [], blocks };
+  const entryPoint = surroundings.entryPointOf(outline);
+  return {
+    name,
+    site: { file, start, end },
+    kind: "plain",
+    entryPoint,
+    variables,
+    parameters,
+    captures: [],
+    blocks,
+  };
 }

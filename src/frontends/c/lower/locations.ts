@@ -1,11 +1,12 @@
 /** Expressions that name storage: reading it, writing it and taking its address. */
+import { changesMappings } from "../../../api/effects.js";
 import { number, text, UNKNOWN } from "../../../ir/builder.js";
-import type { Expression, Place, VariableId } from "../../../ir/ir.js";
+import type { Expression, Place, Target, VariableId } from "../../../ir/ir.js";
 import { child, type Node, operatorOf, withoutParentheses } from "../syntax/node.js";
 import type { Context } from "./context.js";
 import { lowerValue } from "./expressions.js";
 import { constantNamed } from "./names.js";
-import { typeOf } from "./type-of.js";
+import { memberAt, typeOf } from "./type-of.js";
 import { bytesOf } from "./types.js";
 
 export type Location =
@@ -22,6 +23,10 @@ function cell(context: Context, node: Node, base: Expression, key: Expression): 
   return { kind: "cell", place: { base, key, size, site: context.site(node) } };
 }
 
+function isMappingCall(target: Target): boolean {
+  return target.kind === "api" && changesMappings(target.effect);
+}
+
 function locateName(context: Context, node: Node, isOwner: boolean): Location {
   const { text: name } = node;
   const { surroundings } = context;
@@ -35,7 +40,7 @@ function locateName(context: Context, node: Node, isOwner: boolean): Location {
   const constant = type || isOwner ? undefined : constantNamed(name);
   if (constant) return { kind: "whole", value: constant };
   if (!type && surroundings.isCaseLabel(name)) return { kind: "whole", value: { kind: "named", name } };
-  if (surroundings.definesFunction(name)) {
+  if (!type && !isOwner && (surroundings.isFunction(name) || isMappingCall(surroundings.callee(name)))) {
     return { kind: "whole", value: { kind: "function", target: surroundings.callee(name), captures: [] } };
   }
   const global: Expression = { kind: "global", name };
@@ -63,7 +68,7 @@ export function locate(context: Context, expression: Node, isOwner = false): Loc
   if (node.type === "field_expression") {
     const owner = child(node, "argument");
     const base = operatorOf(node) === "." ? lowerOwner(context, owner) : lowerValue(context, owner, true);
-    return cell(context, node, base, text(child(node, "field").text));
+    return cell(context, node, base, text(memberAt(context, node)?.cell ?? child(node, "field").text));
   }
   if (node.type === "pointer_expression" && operatorOf(node) === "*") {
     const pointer = withoutParentheses(child(node, "argument"));

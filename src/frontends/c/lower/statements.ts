@@ -1,4 +1,4 @@
-import { UNKNOWN } from "../../../ir/builder.js";
+import { number, UNKNOWN, variable } from "../../../ir/builder.js";
 import type { BlockId, Expression } from "../../../ir/ir.js";
 import { child, contents, type Node, optionalChild, UnsupportedCode } from "../syntax/node.js";
 import { binary } from "./arithmetic.js";
@@ -6,11 +6,7 @@ import { branchOn, lowerCondition, lowerDirectiveCondition } from "./conditions.
 import type { Context } from "./context.js";
 import { lowerDeclaration } from "./declarations.js";
 import { lowerConverted, lowerEffect, lowerValue } from "./expressions.js";
-import { forget } from "./locations.js";
 import { lowerLoop, lowerLoopMacro } from "./loops.js";
-
-/** An operand that `asm` writes: `"=r" (name)`. */
-const ASM_OUTPUT = /"[=+][^"]*"\s*\((\w+)\)/g;
 
 function lowerAll(context: Context, statements: readonly Node[]): void {
   for (const statement of statements) lowerStatement(context, statement);
@@ -21,19 +17,32 @@ function lowerAlternatives(context: Context, first: Node): void {
   const { builder } = context;
   const isDirective = first.type !== "if_statement";
   const after = builder.newBlock();
+  const outerTest = context.armTest;
+  // An arm of an `#if` is no scope, so the cleanups that it registers have to know whether it was taken.
+  const taken = isDirective && context.hasCleanups ? builder.newVariable({ isSelector: true }) : undefined;
+  const lowerArm = (arm: Node, statements: readonly Node[]): void => {
+    if (taken !== undefined) {
+      builder.assign(taken, number(arm.start));
+      const test = binary("==", variable(taken), number(arm.start));
+      context.armTest = outerTest ? binary("&", outerTest, test) : test;
+    }
+    lowerAll(context, statements);
+    context.armTest = outerTest;
+  };
+  if (taken !== undefined) builder.assign(taken, number(-1));
   let node: Node | undefined = first;
   while (node && (isDirective ? node.type !== "preproc_else" : node.type === "if_statement")) {
     const [whenTrue, whenFalse] = [builder.newBlock(), builder.newBlock()];
     if (isDirective) lowerDirectiveCondition(context, node, whenTrue, whenFalse);
     else lowerCondition(context, child(node, "condition"), whenTrue, whenFalse);
     builder.enter(whenTrue);
-    lowerAll(context, isDirective ? contents(node) : [child(node, "consequence")]);
+    lowerArm(node, isDirective ? contents(node) : [child(node, "consequence")]);
     builder.jump(after);
     builder.enter(whenFalse);
     const alternative = optionalChild(node, "alternative");
     node = isDirective ? alternative : alternative?.children[0];
   }
-  if (node) lowerAll(context, isDirective ? contents(node) : [node]);
+  if (node) lowerArm(node, isDirective ? contents(node) : [node]);
   builder.enter(after);
 }
 
@@ -73,29 +82,21 @@ function lowerSwitch(context: Context, node: Node): void {
     else fallback = block;
   }
   builder.jump(fallback);
-  context.withJumps({ onBreak: after, cases }, () => lowerStatement(context, body));
+  context.withJumps({ onBreak: context.target(after), cases }, () => lowerStatement(context, body));
   builder.enter(after);
 }
 
-function targetOrRefuse(block: BlockId | undefined, node: Node): BlockId {
-  if (block !== undefined) return block;
+function targetOrRefuse<Target>(target: Target | undefined, node: Node): Target {
+  if (target !== undefined) return target;
   throw new UnsupportedCode(
     `it has a \`${/\w+/.exec(node.text)?.[0] ?? ""}\` outside any loop or \`switch\``,
   );
 }
 
-function lowerExpressionStatement(context: Context, expression: Node | undefined): void {
-  if (!expression) return;
-  if (expression.type !== "identifier") return lowerEffect(context, expression);
-  // A name alone is `fallthrough`, or the whole of an `asm` statement.
-  for (const [, name = ""] of expression.text.matchAll(ASM_OUTPUT))
-    forget(context, { ...expression, text: name });
-}
-
 function lowerReturn(context: Context, node: Node): void {
   const [operand] = node.children;
   const value = operand && lowerConverted(context, operand, context.returnType);
-  context.builder.end({ kind: "return", value, site: context.site(node) });
+  context.returnWith(value, context.site(node));
 }
 
 export function lowerStatement(context: Context, node: Node): void {
@@ -108,7 +109,8 @@ export function lowerStatement(context: Context, node: Node): void {
     case "expression_statement": {
       const [expression] = node.children;
       if (expression?.type === "sequence") return lowerStatement(context, expression);
-      return lowerExpressionStatement(context, expression);
+      // A name alone is `fallthrough`, or another attribute.
+      return expression && expression.type !== "identifier" ? lowerEffect(context, expression) : undefined;
     }
     case "declaration":
       return lowerDeclaration(context, node);
@@ -131,13 +133,15 @@ export function lowerStatement(context: Context, node: Node): void {
       context.placeLabel(child(node, "label").text);
       return lowerAll(context, contents(node));
     case "goto_statement":
-      return builder.jump(context.label(child(node, "label").text));
+      return context.goTo(child(node, "label").text);
     case "break_statement":
-      return builder.jump(targetOrRefuse(jumps.onBreak, node));
+      return context.jumpTo(targetOrRefuse(jumps.onBreak, node));
     case "continue_statement":
-      return builder.jump(targetOrRefuse(jumps.onContinue, node));
+      return context.jumpTo(targetOrRefuse(jumps.onContinue, node));
     case "return_statement":
       return lowerReturn(context, node);
+    case "preproc_include":
+      return context.abandonAll(node, "the statements that an `#include` puts into a function are not read");
     case "type_definition":
     case "struct_specifier":
     case "union_specifier":

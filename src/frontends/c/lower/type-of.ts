@@ -3,6 +3,7 @@ import type { Expression } from "../../../ir/ir.js";
 import { child, type Node, operatorOf, withoutParentheses } from "../syntax/node.js";
 import { isTypeName } from "../syntax/type-names.js";
 import type { Context } from "./context.js";
+import type { Member } from "./records.js";
 import { type CType, INTEGER, isPointer, sizeOf, targetOf, typeFromText, VOID_POINTER } from "./types.js";
 
 function typeOfName(context: Context, name: string): CType | undefined {
@@ -10,18 +11,24 @@ function typeOfName(context: Context, name: string): CType | undefined {
   return binding ? binding.type : context.surroundings.globalType(name);
 }
 
+export function isInferred(type: string): boolean {
+  return type === "auto" || type === "__auto_type";
+}
+
 /** The type in a declaration or a cast. */
 export function writtenType(context: Context, text: string): CType | undefined {
+  if (isInferred(text)) return undefined;
   const [, star, name] = /^(?:__)?typeof(?:__)?\s*\(\s*(\*?)(\w+)\s*\)$/.exec(text) ?? [];
   if (!name) return typeFromText(text);
   return star ? targetOf(typeOfName(context, name)) : typeOfName(context, name);
 }
 
-function typeOfMember(context: Context, node: Node): CType | undefined {
+/** The member that `owner.name` or `owner->name` means, where the definition of its structure is in reach. */
+export function memberAt(context: Context, node: Node): Member | undefined {
   const owner = typeOf(context, child(node, "argument"));
-  const record = operatorOf(node) === "->" ? targetOf(owner) : owner;
-  if (record?.kind !== "record") return undefined;
-  return context.surroundings.memberType(record.name, child(node, "field").text);
+  const { text } = child(node, "field");
+  const members = context.surroundings.membersOf(operatorOf(node) === "->" ? targetOf(owner) : owner);
+  return members.find(({ name }) => name === text);
 }
 
 function typeOfSum(context: Context, node: Node): CType | undefined {
@@ -52,7 +59,7 @@ export function typeOf(context: Context, expression: Node): CType | undefined {
     case "compound_literal_expression":
       return writtenType(context, child(node, "type").text);
     case "field_expression":
-      return typeOfMember(context, node);
+      return memberAt(context, node)?.type;
     case "subscript_expression":
       return targetOf(typeOf(context, child(node, "argument")));
     case "pointer_expression": {

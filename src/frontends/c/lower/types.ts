@@ -1,19 +1,23 @@
 /** As much of C's types as it takes to scale pointer arithmetic and to tell a structure from a scalar. */
 import { number, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
+import { withoutComments } from "../syntax/tokens.js";
 import { sizeOfTypeName, WORD_BYTES } from "../syntax/type-names.js";
 import { binary } from "./arithmetic.js";
 
 export type CType =
   /** Also every typedef, which may in truth be anything. */
   | { readonly kind: "scalar"; readonly name: string }
-  | { readonly kind: "record"; readonly name: string }
+  /** `definition` is there if the type is defined where it is used, as in `union { … } value`. */
+  | { readonly kind: "record"; readonly name: string; readonly definition?: string }
   | { readonly kind: "pointer"; readonly target: CType | undefined }
   | { readonly kind: "array"; readonly target: CType | undefined; readonly length: Expression };
 
 export const VOID_POINTER: CType = { kind: "pointer", target: { kind: "scalar", name: "void" } };
 export const INTEGER: CType = { kind: "scalar", name: "long" };
 
+const TRAILING_ATTRIBUTES =
+  /([\w\]])\s+(?:__(?:aligned|counted_by\w*|attribute__)\s*\(.*\)|__(?:packed|read_mostly|ro_after_init|initdata|initconst)|_+cacheline_aligned\w*)\s*$/;
 const NOT_A_TYPE = /^(?:const|volatile|static|extern|register|inline|noinline|signed|unsigned|__[a-z_]+)$/;
 
 function baseType(words: readonly string[]): CType {
@@ -33,30 +37,58 @@ export function typeFromText(text: string): CType | undefined {
   const [specifiers = "", ...stars] = (isOpaque ? written.slice(written.lastIndexOf(")")) : written).split(
     "*",
   );
-  const base = isOpaque ? undefined : baseType(specifiers.match(/\w+/g) ?? []);
+  let base = isOpaque ? undefined : baseType(specifiers.match(/\w+/g) ?? []);
+  if (base?.kind === "record" && text.includes("{")) base = { ...base, definition: withoutComments(text) };
   return stars.reduce<CType | undefined>((target) => ({ kind: "pointer", target }), base);
 }
 
-/** The type that `declarations`, a run of variables or members without comments, gives to `name`. */
+const FUNCTION_POINTER = /^[\w\s*]+\(\s*\*\s*(?:const\s+)?(\w+)\s*(\[[^\]]*\])?\s*\)\s*\(/;
+
+/** The variables or members that one declaration, without comments or braces, declares. */
+export function declaredIn(declaration: string): [name: string, type: CType | undefined][] {
+  const [, pointer, isTable] = FUNCTION_POINTER.exec(declaration) ?? [];
+  if (pointer) {
+    const target: CType = { kind: "pointer", target: undefined };
+    return [[pointer, isTable ? { kind: "array", target, length: UNKNOWN } : target]];
+  }
+  const plain = (declaration.split("=")[0] ?? "").replace(TRAILING_ATTRIBUTES, "$1");
+  const [first = "", ...others] = plain.trim().split(",");
+  const specifiers = /^[\w\s]*(?=[\s*])/.exec(first.split(/[[:(]/)[0]?.trimEnd() ?? "")?.[0] ?? "";
+  if (
+    specifiers === "" ||
+    /\b(?:struct|union|enum)\s*$/.test(specifiers) ||
+    first.split("[")[0]?.includes("(")
+  )
+    return [];
+  return [first.slice(specifiers.length), ...others].flatMap((declarator): [string, CType | undefined][] => {
+    const [, stars, name, bounds] =
+      /^([\s*]*)(?:(?:const|__\w+)[\s*]+)*(\w+)\s*(\[\w*\]?)?/.exec(declarator) ?? [];
+    if (!name) return [];
+    const target = typeFromText(`${specifiers} ${stars}`);
+    const length = /^\[\d+\]$/.test(bounds ?? "") ? number(Number(bounds?.slice(1, -1))) : UNKNOWN;
+    return [[name, bounds ? { kind: "array", target, length } : target]];
+  });
+}
+
+/** The type that `declarations`, a run of variables without comments, gives to `name`. */
 export function declaredType(declarations: string, name: string): CType | undefined {
   for (const declaration of declarations.split(/[;{}]/)) {
-    if (!declaration.includes(name)) continue;
-    const [first = "", ...others] = (declaration.split("=")[0] ?? "").trim().split(",");
-    const specifiers = /^[\w\s]*(?=[\s*])/.exec(first.split(/[[:(]/)[0]?.trimEnd() ?? "")?.[0] ?? "";
-    for (const declarator of [first.slice(specifiers.length), ...others]) {
-      const [, stars, declared, bounds] =
-        /^([\s*]*)(?:(?:const|__\w+)[\s*]+)*(\w+)\s*(\[\w*)?/.exec(declarator) ?? [];
-      if (declared !== name || specifiers === "" || declarator.includes("(")) continue;
-      const target = typeFromText(`${specifiers} ${stars}`);
-      if (!bounds) return target;
-      return {
-        kind: "array",
-        target,
-        length: /^\[\d+$/.test(bounds) ? number(Number(bounds.slice(1))) : UNKNOWN,
-      };
-    }
+    const found =
+      declaration.includes(name) && declaredIn(declaration).find(([declared]) => declared === name);
+    if (found) return found[1];
   }
   return undefined;
+}
+
+/** A pointer, or the kind of integer that the kernel keeps addresses in. */
+export function canHoldAddress(type: CType | undefined): boolean {
+  return type?.kind === "pointer" || (type?.kind === "scalar" && /^(?:u?_?long|u?intptr_t)$/.test(type.name));
+}
+
+/** A count, a length or a status: an integer that is no address. */
+export function isPlainInteger(type: CType | undefined): boolean {
+  if (type?.kind !== "scalar" || canHoldAddress(type)) return false;
+  return sizeOfTypeName(type.name) !== undefined && !/^(?:void|(?:__)?u64|uint64_t)$/.test(type.name);
 }
 
 export function isPointer(type: CType | undefined): type is Extract<CType, { kind: "pointer" | "array" }> {

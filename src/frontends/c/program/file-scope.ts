@@ -1,17 +1,22 @@
 /** What the names in one file's functions mean. */
-import { API_CONSTANTS } from "../../../api/constants.js";
-import type { FunctionRef, IrFunction, Target } from "../../../ir/ir.js";
+import type { Expression, FunctionRef, IrFunction, Target } from "../../../ir/ir.js";
 import type { SourceFile } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
+import { numberLiteral } from "../lower/arithmetic.js";
 import type { Surroundings } from "../lower/context.js";
-import { type CType, declaredType, typeFromText } from "../lower/types.js";
-import type { MacroSource } from "../syntax/expand.js";
+import { type Member, membersOf } from "../lower/records.js";
+import { type CType, typeFromText } from "../lower/types.js";
+import type { MacroSource, MacroUse } from "../syntax/expand.js";
+import type { MacroEffects } from "../syntax/macro-effects.js";
 import type { Macro } from "../syntax/macro.js";
-import { preludeMacro } from "../syntax/prelude.js";
+import type { FunctionOutline } from "../syntax/outline.js";
+import type { Table } from "../syntax/tables.js";
 import type { Linker } from "./linker.js";
+import { Macros } from "./macros.js";
+import { Nearby } from "./nearby.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-import { primitive, sleepsOrDefers, type Vocabulary } from "./vocabulary.js";
+import { generated, primitive, sleepsOrDefers, type Vocabulary } from "./vocabulary.js";
 
 export interface ProgramParts {
   readonly sources: Sources;
@@ -19,9 +24,6 @@ export interface ProgramParts {
   readonly vocabulary: Vocabulary;
   bodyOf(definition: Definition): IrFunction | undefined;
 }
-
-/** Larger headers are generated lists of registers. */
-const LARGEST_HEADER_FOR_NAMES = 200_000;
 
 const NO_RETURN =
   /^[\w *]*\b(?:__noreturn|noreturn|_Noreturn)\b[\w\s*]*?(\w+)\(|^\w[\w *]*?(\w+)\([^;{]*\)\s*__noreturn/gm;
@@ -33,45 +35,36 @@ function markedNoReturn(text: string): string[] {
 
 export class FileScope implements Surroundings, MacroSource {
   readonly file: SourceFile;
-  /** The file and its own headers, which give it its macros and types. */
-  private readonly near: readonly Unit[];
-  private readonly definitions = new Map<string, readonly Definition[]>();
-  private readonly references = new Map<string, FunctionRef>();
-  private readonly enumerators = new Map<string, Macro | undefined>();
+  private readonly nearby: Nearby;
+  private readonly macros: Macros;
+  private readonly references = new Map<string, Target>();
   private deadEnds: ReadonlySet<string> | undefined;
   private readonly types = new Map<string, CType | undefined>();
+  private readonly records = new Map<string, readonly Member[]>();
 
   constructor(
     private readonly unit: Unit,
     private readonly program: ProgramParts,
   ) {
-    const { sources } = program;
-    const headers = sources.layout
-      .ownHeadersOf(unit.path)
-      .filter((path) => (sources.read(path)?.text.length ?? 0) <= LARGEST_HEADER_FOR_NAMES);
     this.file = unit.source;
-    this.near = [unit, ...sources.unitsOf(headers)];
+    this.nearby = new Nearby(unit, program.sources);
+    this.macros = new Macros(unit, this.nearby, program.linker);
   }
 
   callee(name: string): Target {
     const standIn = this.program.vocabulary.standIns.get(name);
     const known =
       primitive(name) ?? (standIn && this.resolve(name)?.outline.kind !== "function" ? standIn : undefined);
-    return known ?? memo(this.references, name, () => this.referTo(name));
+    return known ?? memo(this.references, name, () => this.generated(name) ?? this.referTo(name));
   }
 
-  macro(name: string): Macro | undefined {
-    const builtIn = preludeMacro(name);
-    if (builtIn || primitive(name) || API_CONSTANTS.has(name)) return builtIn;
-    const { linker, vocabulary } = this.program;
-    const definitions = this.nearDefinitions(name);
-    if (definitions.length > 0) return this.use(linker.choose({ definitions }))?.macro;
-    const far = vocabulary.standIns.has(name)
-      ? linker.resolve(name, this.unit)
-      : linker.resolveReaching(name, this.unit);
-    return (
-      this.use(far)?.macro ?? memo(this.enumerators, name, () => this.first((unit) => unit.enumerator(name)))
-    );
+  macro(name: string, use: MacroUse): Macro | undefined {
+    const isStandIn = use !== "name" && this.program.vocabulary.standIns.has(name) && !primitive(name);
+    return (isStandIn ? this.resolve(name)?.macro : undefined) ?? this.macros.find(name, use);
+  }
+
+  effectsOf(name: string): MacroEffects | undefined {
+    return this.macros.effectsOf(name);
   }
 
   isMappingMacro(name: string): boolean {
@@ -79,12 +72,13 @@ export class FileScope implements Surroundings, MacroSource {
     return !vocabulary.standIns.has(name) && linker.resolveReaching(name, this.unit)?.macro !== undefined;
   }
 
-  definesFunction(name: string): boolean {
-    return this.nearDefinitions(name).some(({ outline }) => outline.kind === "function");
+  isFunction(name: string): boolean {
+    if (primitive(name)) return false;
+    return this.functionsNamed(name).length > 0 || this.unit.prototypeOf(name) !== undefined;
   }
 
   neverReturns(name: string): boolean {
-    this.deadEnds ??= new Set(this.near.flatMap(({ source }) => markedNoReturn(source.text)));
+    this.deadEnds ??= new Set(this.nearby.units.flatMap(({ source }) => markedNoReturn(source.text)));
     return this.deadEnds.has(name);
   }
 
@@ -93,35 +87,53 @@ export class FileScope implements Surroundings, MacroSource {
   }
 
   returnType(name: string): CType | undefined {
-    const { outline } =
-      this.nearDefinitions(name)[0] ?? this.program.linker.resolveReaching(name, this.unit) ?? {};
-    return outline?.kind === "function" ? typeFromText(outline.head.returnType) : undefined;
+    return memo(this.types, `${name}()`, () => {
+      const written =
+        this.functionsNamed(name)[0]?.head.returnType ?? this.unit.prototypeOf(name)?.returnType;
+      return written === undefined ? undefined : typeFromText(written);
+    });
   }
 
   globalType(name: string): CType | undefined {
-    return memo(this.types, name, () => this.first((unit) => unit.globalType(name)));
+    return memo(this.types, name, () => this.nearby.first((unit) => unit.globalType(name)));
   }
 
-  memberType(record: string, member: string): CType | undefined {
-    return memo(this.types, `${record}.${member}`, () =>
-      declaredType(this.first((unit) => unit.membersOf(record)) ?? "", member),
-    );
+  membersOf(type: CType | undefined): readonly Member[] {
+    if (type?.kind !== "record" && type?.kind !== "scalar") return [];
+    const definition = type.kind === "record" ? type.definition : undefined;
+    return memo(this.records, definition ?? type.name, () => {
+      if (definition) return membersOf(definition);
+      const near = this.nearby.first((unit) => unit.membersOf(type.name));
+      return near ?? this.program.linker.membersOf(type.name, this.unit) ?? [];
+    });
   }
 
-  private first<Value>(find: (unit: Unit) => Value | undefined): Value | undefined {
-    for (const unit of this.near) {
-      const found = find(unit);
-      if (found !== undefined) return found;
-    }
-    return undefined;
+  ownsRecord(name: string): boolean {
+    return this.nearby.first((unit) => unit.membersOf(name)) !== undefined;
   }
 
-  private nearDefinitions(name: string): readonly Definition[] {
-    return memo(
-      this.definitions,
-      name,
-      () => this.near.find((unit) => unit.definitionsOf(name).length > 0)?.definitionsOf(name) ?? [],
-    );
+  tables(): readonly Table[] {
+    return this.nearby.units.flatMap(({ tables }) => tables);
+  }
+
+  constant(text: string): Expression {
+    const value = numberLiteral(this.macro(text, "name")?.replacement ?? text);
+    return value.kind === "number" ? value : { kind: "named", name: text };
+  }
+
+  entryPointOf(outline: FunctionOutline): IrFunction["entryPoint"] {
+    const definition = this.unit.definitionsOf(outline.name).find((one) => one.outline === outline);
+    return definition && this.program.linker.entryPoints.of(definition);
+  }
+
+  private generated(name: string): Target | undefined {
+    const known = generated(name);
+    return known && this.program.linker.resolveAll(name, this.unit).length === 0 ? known : undefined;
+  }
+
+  private functionsNamed(name: string): FunctionOutline[] {
+    const definitions = this.program.linker.resolveAll(name, this.unit);
+    return definitions.flatMap(({ outline }) => (outline.kind === "function" ? outline : []));
   }
 
   private use(definition: Definition | undefined): Definition | undefined {

@@ -17,8 +17,8 @@ function tagsIn(parameters: string): string[] | undefined {
 }
 
 function contradictsPrototype(user: Unit, definition: Definition): boolean {
-  const [declared, defined] = [user.prototypeOf(definition.name), definition.parameters].map((list = "") =>
-    tagsIn(list),
+  const [declared, defined] = [user.prototypeOf(definition.name)?.parameters, definition.parameters].map(
+    (list = "") => tagsIn(list),
   );
   if (!declared || !defined) return false;
   return (

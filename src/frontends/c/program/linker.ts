@@ -1,8 +1,10 @@
 /** Decides which definitions a name means, and which definitions can reach the API. */
 import { memo } from "../../../util/maps.js";
+import type { Member } from "../lower/records.js";
 import type { CallIndex } from "../search/call-index.js";
 import { isExhaustive } from "../syntax/arms.js";
 import { isKeyword } from "../syntax/tokens.js";
+import { EntryPoints } from "./entry-points.js";
 import { closestTo } from "./layout.js";
 import { mayLink } from "./linkage.js";
 import type { Sources } from "./sources.js";
@@ -20,6 +22,7 @@ function isComplete(definitions: readonly Definition[]): boolean {
 }
 
 export class Linker {
+  readonly entryPoints: EntryPoints;
   private readonly reaching = new Set<Definition>();
   private readonly reachingNames = new Set<string>();
   private readonly visible = new Map<Unit, Map<string, readonly Definition[]>>();
@@ -27,7 +30,9 @@ export class Linker {
   constructor(
     private readonly sources: Sources,
     private readonly index: CallIndex,
-  ) {}
+  ) {
+    this.entryPoints = new EntryPoints(sources, index, this);
+  }
 
   markReaching(definition: Definition): void {
     this.reaching.add(definition);
@@ -69,6 +74,16 @@ export class Linker {
     if (definitions.length <= 1 && !mayBeOverridden) return definitions[0];
     const [first, ...others] = definitions.filter((candidate) => this.reaching.has(candidate));
     return others.every(({ unit }) => unit === first?.unit) ? first : undefined;
+  }
+
+  /** The members of a structure or union that one of the headers in reach of `user` defines. */
+  membersOf(record: string, user: Unit): readonly Member[] | undefined {
+    const headers = this.index.filesDeclaring(record).filter((path) => path.endsWith(".h"));
+    for (const paths of this.sources.layout.includableBy(user.path, headers)) {
+      const [home, other] = this.sources.unitsOf(paths).filter((unit) => unit.membersOf(record));
+      if (home) return other ? undefined : home.membersOf(record);
+    }
+    return undefined;
   }
 
   private findVisible(name: string, user: Unit): readonly Definition[] {

@@ -1,6 +1,7 @@
 /** One source file, and what it defines. Nothing here needs the parser. */
 import type { Site, SourceFile } from "../../../ir/source.js";
-import { groupBy } from "../../../util/maps.js";
+import { groupBy, memo } from "../../../util/maps.js";
+import { type Member, membersOf } from "../lower/records.js";
 import { type CType, declaredType } from "../lower/types.js";
 import { conditionOf } from "../syntax/arms.js";
 import { enumeratorsIn, Macro } from "../syntax/macro.js";
@@ -11,6 +12,7 @@ import {
   outline,
   type Span,
 } from "../syntax/outline.js";
+import { type Table, tableIn } from "../syntax/tables.js";
 import { namesIn, withoutComments } from "../syntax/tokens.js";
 
 export class Definition {
@@ -70,12 +72,22 @@ export class Definition {
   }
 
   private get body(): string {
-    return this.unit.source.text.slice(this.outline.bodyStart, this.outline.end);
+    const { outline } = this;
+    return (
+      (outline.kind === "macro" && outline.definition) ||
+      this.unit.source.text.slice(outline.bodyStart, outline.end)
+    );
   }
 }
 
+interface Prototype {
+  readonly returnType: string;
+  readonly parameters: string;
+}
+
 const CASE_LABEL = /\bcase\s+([a-z_]\w*)\s*:/g;
-const PROTOTYPE = /^[\w\s*]+?\b(\w+)\s*(\([^()]*\))\s*;$/;
+const PROTOTYPE = /^([\w\s*]+?)\b(\w+)\s*(\([^()]*\))\s*;$/;
+const RECORD_HEAD = /^(?:typedef\s+)?(?:static\s+)?(?:const\s+)?(?:struct|union)\s+(?:__\w+\s+)?(\w*)\s*\{/m;
 const NONE: readonly Definition[] = [];
 const BRACE = /[{}]/;
 const DIRECTIVE_LINE = /^\s*#.*/gm;
@@ -89,9 +101,11 @@ export class Unit {
   private enumerators: ReadonlyMap<string, string> | undefined;
   private cleanDeclarations: readonly string[] | undefined;
   private caseLabels: ReadonlySet<string> | undefined;
-  private prototypes: ReadonlyMap<string, string> | undefined;
+  private prototypes: ReadonlyMap<string, Prototype> | undefined;
   private variables: string | undefined;
-  private records: ReadonlyMap<string, string> | undefined;
+  private records: ReadonlyMap<string, Span> | undefined;
+  private members: Map<Span, readonly Member[]> | undefined;
+  private constantTables: readonly Table[] | undefined;
 
   constructor(readonly source: SourceFile) {
     this.outline = outline(source.text);
@@ -136,13 +150,14 @@ export class Unit {
     return value === undefined ? undefined : new Macro(value);
   }
 
-  /** The list of parameters with which the file itself declares a function. */
-  prototypeOf(name: string): string | undefined {
+  /** How the file itself declares a function. */
+  prototypeOf(name: string): Prototype | undefined {
     this.prototypes ??= new Map(
       this.outline.declarations.flatMap(({ start, end }) => {
         const isLikely = this.source.text[end - 2] === ")";
-        const [, declared, list] = (isLikely && PROTOTYPE.exec(this.source.text.slice(start, end))) || [];
-        return declared && list ? [[declared, list] as const] : [];
+        const [, returnType = "", declared, parameters] =
+          (isLikely && PROTOTYPE.exec(this.source.text.slice(start, end))) || [];
+        return declared && parameters ? [[declared, { returnType, parameters }] as const] : [];
       }),
     );
     return this.prototypes.get(name);
@@ -163,15 +178,27 @@ export class Unit {
     return this.variables.includes(name) ? declaredType(this.variables, name) : undefined;
   }
 
-  /** The declarations of the members of a structure or union. */
-  membersOf(record: string): string | undefined {
+  /** The members of the structure or union that has this tag, or this name by a `typedef`. */
+  membersOf(record: string): readonly Member[] | undefined {
     this.records ??= new Map(
-      this.declarations.flatMap((code) => {
-        const head = /\b(?:struct|union)\s+(\w+)\s*\{/.exec(code);
-        return head?.[1] ? [[head[1], code.slice(head.index + head[0].length)] as const] : [];
+      this.outline.declarations.flatMap((span) => {
+        const written = this.source.text.slice(span.start, span.end);
+        const [head, tag] = (written.includes("{") && RECORD_HEAD.exec(written)) || [];
+        const alias = head?.startsWith("typedef")
+          ? /(\w+)\s*;$/.exec(written.slice(written.lastIndexOf("}")))?.[1]
+          : undefined;
+        return [tag, alias].flatMap((name) => (name ? [[name, span] as const] : []));
       }),
     );
-    return this.records.get(record)?.replaceAll("#", "");
+    const span = this.records.get(record);
+    return (
+      span &&
+      memo((this.members ??= new Map<Span, readonly Member[]>()), span, () => membersOf(this.codeOf(span)))
+    );
+  }
+
+  get tables(): readonly Table[] {
+    return (this.constantTables ??= this.declarations.flatMap((code) => tableIn(code) ?? []));
   }
 
   private get declarations(): readonly string[] {

@@ -1,10 +1,14 @@
 /** Finds the definitions that use given names. */
 import type { CallIndex } from "../search/call-index.js";
+import { spellingOf } from "../syntax/cleanup-names.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
 
 export function patternOf(names: Iterable<string>): RegExp {
-  return new RegExp(String.raw`\b(?:${[...names].join("|").replaceAll("$", "\\$")})\b`, "g");
+  return new RegExp(
+    String.raw`\b(?:${Array.from(names, spellingOf).join("|").replaceAll("$", "\\$")})\b`,
+    "g",
+  );
 }
 
 /** A function must call the name; a macro may only stand for it, or be used without arguments. */

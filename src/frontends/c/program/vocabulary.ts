@@ -1,6 +1,13 @@
 /** The names that have a meaning before any file is read. */
 import { changesMappings, type ApiFunction } from "../../../api/effects.js";
-import { API_INTERNALS, KERNEL_PRIMITIVES, KERNEL_WRAPPERS } from "../../../api/kernel.js";
+import {
+  API_INTERNALS,
+  GENERATED_FAMILIES,
+  KERNEL_PRIMITIVES,
+  KERNEL_WRAPPERS,
+  MODEL_STEPS,
+  MODELLED_WRAPPERS,
+} from "../../../api/kernel.js";
 import { KMAP_API } from "../../../api/table.js";
 
 function mapsOrUnmaps(known: ApiFunction | undefined): boolean {
@@ -15,8 +22,16 @@ function namesWhere(
 }
 
 /** A function that keeps its meaning whatever the tree defines. */
-export function primitive(name: string): ApiFunction | undefined {
-  return KMAP_API.get(name) ?? KERNEL_PRIMITIVES.get(name);
+export function primitive(written: string): ApiFunction | undefined {
+  // Since Linux 6.10 each allocator is a macro around a twin that is not profiled.
+  const name = written.endsWith("_noprof") ? written.slice(0, -"_noprof".length) : written;
+  return KMAP_API.get(name) ?? KERNEL_PRIMITIVES.get(name) ?? MODEL_STEPS.get(name);
+}
+
+/** What a function without any definition does, if its name is of a family that macros generate. */
+export function generated(name: string): ApiFunction | undefined {
+  const effect = GENERATED_FAMILIES.find(([names]) => names.test(name))?.[1];
+  return effect && { kind: "api", name, effect };
 }
 
 export function sleepsOrDefers(name: string): boolean {
@@ -48,7 +63,7 @@ export class Vocabulary {
       if (known) this.standIns.set(name, known);
     }
     this.mappingCalls = new Set(
-      [KMAP_API, this.standIns].flatMap((table) => namesWhere(table, mapsOrUnmaps)),
+      [KMAP_API, this.standIns].flatMap((table) => namesWhere(table, mapsOrUnmaps)).concat(MODELLED_WRAPPERS),
     );
   }
 }

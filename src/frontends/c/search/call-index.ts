@@ -70,7 +70,7 @@ export class CallIndex {
     return this.files.filter(callsOne).map(({ path }) => path);
   }
 
-  /** The files that may define `name`: as a function, a macro with parameters, or another name for either. */
+  /** The files that may define `name`: as a function, a macro with parameters, an alias, or a header's structure. */
   filesDeclaring(name: string): readonly string[] {
     return memo(this.declaring, name, () => this.table.pathsWith(hashOfName(name) | DECLARED, PRIVATE));
   }

@@ -1,4 +1,5 @@
 /** Reduces the bytes of a C file to hashes of the names that it calls or declares. */
+import { CLASS_DEFINERS, CLASS_EXTENDERS, CLEANUP_USERS, spellingOf } from "../syntax/cleanup-names.js";
 
 /** Set in an entry if the name's line is not indented, as in a definition, a prototype or a `#define`. */
 export const DECLARED = 1;
@@ -7,10 +8,12 @@ export const PRIVATE = 2;
 export const FLAGS = DECLARED | PRIVATE;
 
 const OPEN_PARENTHESIS = 0x28;
+const OPEN_BRACE = 0x7b;
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
 const HASH = 0x23;
 const STATIC = Buffer.from("static");
+const RECORD_KEYWORDS = [Buffer.from("struct "), Buffer.from("union ")];
 const DEFINE = Buffer.from("define");
 const HASH_SEED = 0x811c9dc5 | 0;
 const HASH_FACTOR = 0x01000193;
@@ -29,11 +32,21 @@ const IS_SMALL_NAME_BYTE = bytesMatching(/[a-z\d_]/);
 const IS_BLANK = bytesMatching(/[ \t]/);
 
 /** Hashes from the last letter to the first, which is the order in which the scan meets them. */
-export function hashOfName(name: string): number {
+export function hashOfName(written: string): number {
+  const name = spellingOf(written);
   let hash = HASH_SEED;
   for (let at = name.length - 1; at >= 0; at--) hash = Math.imul(hash ^ name.charCodeAt(at), HASH_FACTOR);
   return (hash ^ (hash >>> 15)) & ~FLAGS;
 }
+
+/** By hash, the macros whose first argument is a name that they use or define. */
+const NAMING_MACROS = new Map<number, "uses" | "defines" | "extends">([
+  ...Array.from(CLEANUP_USERS.keys(), (name) => [hashOfName(name), "uses"] as const),
+  ...CLASS_DEFINERS.map((name) => [hashOfName(name), "defines"] as const),
+  ...CLASS_EXTENDERS.map((name) => [hashOfName(name), "extends"] as const),
+]);
+const MAY_BE_NAMING = new Uint8Array(1 << RECENT_BITS);
+for (const hash of NAMING_MACROS.keys()) MAY_BE_NAMING[hash >>> (32 - RECENT_BITS)] = 1;
 
 function startsWith(bytes: Buffer, position: number, word: Buffer): boolean {
   for (let at = 0; at < word.length; at++) if (bytes[position + at] !== word[at]) return false;
@@ -80,12 +93,17 @@ export class CallNameCollector {
   }
 
   /** Gives the position in `entries` at which the file's own end. */
-  addFile(bytes: Buffer): number {
+  addFile(bytes: Buffer, path: string): number {
     this.fileStart = this.count;
     for (let at = bytes.indexOf(OPEN_PARENTHESIS); at >= 0; at = bytes.indexOf(OPEN_PARENTHESIS, at + 1)) {
       let end = at;
       while (end > 0 && (bytes[end - 1] ?? 0) <= SPACE) end--;
-      this.addNameBefore(bytes, end);
+      const hash = this.addNameBefore(bytes, end);
+      if (MAY_BE_NAMING[hash >>> (32 - RECENT_BITS)]) this.addNamedBy(hash, bytes, at);
+    }
+    if (path.endsWith(".h")) {
+      for (let at = bytes.indexOf(OPEN_BRACE); at >= 0; at = bytes.indexOf(OPEN_BRACE, at + 1))
+        this.addRecord(bytes, at);
     }
     for (const prefix of API_PREFIXES) {
       for (let at = bytes.indexOf(prefix); at >= 0; at = bytes.indexOf(prefix, at)) {
@@ -110,7 +128,26 @@ export class CallNameCollector {
     this.addNameBefore(bytes, skip(bytes, skip(bytes, end, IS_BLANK), IS_NAME_BYTE));
   }
 
-  private addNameBefore(bytes: Buffer, end: number): void {
+  private addNamedBy(macro: number, bytes: Buffer, open: number): void {
+    const role = NAMING_MACROS.get(macro);
+    if (!role) return;
+    const text = bytes.toString("latin1", open, open + LONGEST_DECLARATION_PREFIX);
+    const [, name = "", extension = ""] = /^\(\s*(\w+)\s*(?:,\s*(\w+))?/.exec(text) ?? [];
+    this.add(hashOfName(name) | (role === "defines" ? FLAGS : 0));
+    if (role === "extends") this.add(hashOfName(name + extension) | FLAGS);
+  }
+
+  /** `struct name {`, at the start of a line or of the one before the brace. */
+  private addRecord(bytes: Buffer, brace: number): void {
+    let end = brace;
+    while (end > 0 && (bytes[end - 1] ?? 0) <= SPACE) end--;
+    const line = IS_NAME_BYTE[bytes[end - 1] ?? 0] ? lineStartOf(bytes, end) : undefined;
+    if (line !== undefined && RECORD_KEYWORDS.some((word) => startsWith(bytes, line, word)))
+      this.addNameBefore(bytes, end);
+  }
+
+  /** Gives the name's hash. */
+  private addNameBefore(bytes: Buffer, end: number): number {
     let hash = HASH_SEED;
     let start = end;
     for (; start > 0; start--) {
@@ -118,8 +155,9 @@ export class CallNameCollector {
       if (!IS_NAME_BYTE[byte]) break;
       hash = Math.imul(hash ^ byte, HASH_FACTOR);
     }
-    if (start === end) return;
-    this.add(((hash ^ (hash >>> 15)) & ~FLAGS) | flagsAt(bytes, start));
+    hash = (hash ^ (hash >>> 15)) & ~FLAGS;
+    if (start < end) this.add(hash | flagsAt(bytes, start));
+    return hash;
   }
 
   private add(entry: number): void {

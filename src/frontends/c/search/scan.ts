@@ -45,7 +45,7 @@ export async function indexCalls({ paths, overlaid, decode, onProgress }: ScanRe
   const collector = new CallNameCollector();
   const scanDecoded = (path: string): Int32Array => {
     const start = collector.entries.length;
-    collector.addFile(Buffer.from(decode(path) ?? ""));
+    collector.addFile(Buffer.from(decode(path) ?? ""), path);
     return collector.entries.slice(start);
   };
   let position = 0;

@@ -68,7 +68,7 @@ export function scanShard({ paths, next }: ScanJob, onProgress?: (done: number) 
       const bytes = reader.read(path);
       if (!bytes || isUtf16(bytes)) return;
       files.push(first + offset);
-      ends.push(collector.addFile(bytes));
+      ends.push(collector.addFile(bytes, path));
     });
   }
 }

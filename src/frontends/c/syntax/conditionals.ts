@@ -87,6 +87,11 @@ function select(
   assumptions: ReadonlyMap<string, boolean>,
 ): Token[] {
   const isKept = tokens.map(({ kind }) => kind !== "directive");
+  tokens.forEach(({ kind, text }, at) => {
+    // What a file of statements does is not known, and the lowering says so.
+    if (kind === "directive" && /^#\s*include/.test(text))
+      isKept[at] = tokens[nearestCode(tokens, at, -1)]?.text === ";";
+  });
   for (const { start, end } of branches.flat()) isKept[start] = isKept[end] = true;
   for (const arms of decided) {
     const taken = arms.find(

@@ -1,10 +1,28 @@
 /** Expands macros in a syntax tree. What a macro adds takes the position of its use. */
-import type { Macro } from "./macro.js";
-import { child, MAX_SYNTAX_DEPTH, type Node, tooDeep, UnsupportedCode } from "./node.js";
+import type { SourceFile } from "../../../ir/source.js";
+import { BODY, type Macro } from "./macro.js";
+import {
+  child,
+  descendants,
+  loopMacroOf,
+  made,
+  MAX_SYNTAX_DEPTH,
+  type Node,
+  type OpenNode,
+  tooDeep,
+  UnsupportedCode,
+  withChildren,
+} from "./node.js";
 import type { CParser } from "./parser.js";
+import { looksComplete, separate } from "./semicolons.js";
+import { STRING } from "./tokens.js";
+
+/** Where a name stands: alone, before arguments, in a call whose result is dropped, or before a statement. */
+export type MacroUse = "name" | "call" | "statement" | "header";
 
 export interface MacroSource {
-  macro(name: string): Macro | undefined;
+  readonly file: SourceFile;
+  macro(name: string, use: MacroUse): Macro | undefined;
   /** Whether a use of `name` that is left as it stands would hide a map or an unmap. */
   isMappingMacro(name: string): boolean;
 }
@@ -12,16 +30,18 @@ export interface MacroSource {
 /** Macros that use one another can double the tree at each step. */
 const MAX_NODES = 200_000;
 const NAME_TYPES = new Set(["identifier", "type_identifier", "field_identifier", "statement_identifier"]);
-const TEXT_TYPES = new Set(["type_descriptor", "type_identifier"]);
+const TEXT_TYPES = new Set(["type_descriptor", "type_identifier", "struct_specifier", "string_literal"]);
+const STATEMENT_LISTS =
+  /^(?:compound_statement|sequence|case_statement|labeled_statement|preproc_(?:if|el)\w*)$/;
+const WORD_OR_STRING = new RegExp(String.raw`${STRING}|[\w$]+`, "g");
 
-interface CopiedNode extends Node {
-  field: string | undefined;
-  children: readonly Node[];
-}
-
-/** A spread would give nodes many shapes in V8, and slow down all code that reads them. */
-function copyOf({ type, field, text, start, end, children }: Node): CopiedNode {
-  return { type, field, text, start, end, children };
+interface Use {
+  readonly name: Node;
+  /** What the expansion takes the place of. */
+  readonly whole: Node;
+  readonly how: MacroUse;
+  readonly given?: readonly Node[];
+  readonly body?: Node;
 }
 
 class Expander {
@@ -34,77 +54,115 @@ class Expander {
     private readonly source: MacroSource,
   ) {}
 
-  expand(original: Node, depth: number): Node {
+  expand(original: Node, depth: number, isStatement = false): Node {
     if (depth > MAX_SYNTAX_DEPTH) throw tooDeep();
     if (++this.nodes > MAX_NODES) {
       throw new UnsupportedCode(`it expands to more than the limit of ${MAX_NODES} nodes`);
     }
-    const replacement = this.replacementOf(original);
-    if (replacement) return this.expand(replacement, depth + 1);
+    const replacement = this.replacementOf(original, isStatement);
+    if (replacement) return this.expand(replacement, depth + 1, isStatement);
     if (original.children.length === 0) return original;
 
     // Down an `else if` chain by a loop, and into everything else by recursion.
-    const first = copyOf(original);
-    for (let link: CopiedNode | undefined = first; link;) {
-      const current: CopiedNode = link;
+    const first = withChildren(original, original.children);
+    for (let link: OpenNode | undefined = first; link;) {
+      const current: OpenNode = link;
       link = undefined;
-      current.children = current.children.map((node) => {
+      current.children = this.partsOf(current).map((node) => {
         const isLink =
           node.type === "else_clause" || (current.type === "else_clause" && node.type === "if_statement");
-        if (isLink) return (link = copyOf(node));
+        if (isLink) return (link = withChildren(node, node.children));
         return node.field === "declarator" && node.type === "identifier"
           ? node
-          : this.expand(node, depth + 1);
+          : this.expand(node, depth + 1, current.type === "expression_statement");
       });
     }
     return first;
   }
 
-  private replacementOf(node: Node): Node | undefined {
-    if (node.type === "identifier") return this.use(node, node, undefined);
-    if (node.type === "loop_macro") this.refuseIfMapping(/^\w*/.exec(node.text)?.[0] ?? "");
-    if (node.type !== "call_expression") return undefined;
-    const callee = child(node, "function");
-    if (callee.type !== "identifier") return undefined;
-    const list = child(node, "arguments");
-    const renamed = this.use(callee, callee, undefined);
-    if (!renamed) return this.use(callee, node, list.children);
-    const call = copyOf(node);
-    call.children = [renamed, list];
-    return call;
+  private partsOf({ type, children }: Node): readonly Node[] {
+    if (!STATEMENT_LISTS.test(type)) return children;
+    return children.flatMap((node) => (node.field ? node : separate(node, (use) => this.callFor(use))));
   }
 
-  private use(name: Node, whole: Node, given: readonly Node[] | undefined): Node | undefined {
-    const macro = this.source.macro(name.text);
-    if (!macro || !macro.parameters !== !given) return undefined;
-    const origins = this.origins.get(name) ?? [];
-    if (origins.includes(name.text)) return undefined;
+  private callFor(node: Node): Node | undefined {
+    const { name, given } = this.useOfHeader(node);
+    const macro = this.source.macro(name.text, "header");
+    if (!(macro ? macro.isComplete : looksComplete(node, this.source.file.text))) return undefined;
+    const list = made("argument_list", child(node, "condition"), given, "arguments");
+    return made("call_expression", name, [this.moved(name, "function"), list]);
+  }
+
+  private useOfHeader(node: Node): Use {
+    const { name: text = "", arguments: given = [] } = loopMacroOf(node) ?? {};
+    const name = made("identifier", { text, start: node.start, end: child(node, "condition").end });
+    this.origins.set(name, this.origins.get(node) ?? []);
+    const values = given.map((argument) => this.moved(argument, undefined));
+    return {
+      name,
+      whole: this.moved(name, node.field),
+      how: "header",
+      given: values,
+      body: child(node, "body"),
+    };
+  }
+
+  private replacementOf(node: Node, isStatement: boolean): Node | undefined {
+    if (node.type === "identifier") {
+      return this.use({ name: node, whole: node, how: node.field === "function" ? "call" : "name" });
+    }
+    if (node.type === "loop_macro") return this.use(this.useOfHeader(node));
+    if (node.type !== "call_expression") return undefined;
+    const name = child(node, "function");
+    if (name.type !== "identifier") return undefined;
+    const list = child(node, "arguments");
+    const how = isStatement ? "statement" : "call";
+    const renamed = this.use({ name, whole: name, how });
+    return renamed
+      ? withChildren(node, [renamed, list])
+      : this.use({ name, whole: node, how, given: list.children });
+  }
+
+  private use(use: Use): Node | undefined {
+    const { name, given, body } = use;
+    const macro = this.source.macro(name.text, use.how);
+    if (!macro) return body && this.refuseIfMapping(name.text);
+    if (!macro.parameters !== !given || this.origins.get(name)?.includes(name.text)) return undefined;
     const { parameters = [] } = macro;
-    const count = given?.length ?? 0;
-    const fits = macro.isVariadic ? count >= parameters.length : count === parameters.length;
-    let tree = fits ? macro.tree(this.parser) : undefined;
+    const values = given ?? [];
+    const fits = macro.isVariadic ? values.length >= parameters.length : values.length === parameters.length;
+    if (!fits) return this.refuseIfMapping(name.text);
+    let tree = body ? macro.treeWithBody(this.parser, values) : macro.tree(this.parser, values);
     // `#define alias real`: the parentheses are the parser's, and would hide the name of a callee.
     if (tree?.type === "parenthesized_expression") tree = tree.children[0];
-    if (!tree) return this.refuseIfMapping(name.text);
+    return tree ? this.instantiate(tree, parameters, use) : this.refuseIfMapping(name.text);
+  }
 
-    const bound = new Map(parameters.map((parameter, at) => [parameter, given?.[at] ?? whole]));
-    const rest = given?.slice(parameters.length) ?? [];
+  private instantiate(tree: Node, parameters: readonly string[], use: Use): Node | undefined {
+    const { name, whole, given = [], body } = use;
+    const origins = [...(this.origins.get(name) ?? []), name.text];
+    const bound = new Map(parameters.map((parameter, at) => [parameter, given[at] ?? whole]));
+    for (const own of privateNamesIn(tree)) {
+      if (!bound.has(own.text))
+        bound.set(own.text, made(own.type, { ...whole, text: `${own.text}$${this.nodes}` }));
+    }
     const substitute = (node: Node, depth: number): Node[] => {
       if (depth > MAX_SYNTAX_DEPTH) throw tooDeep();
-      if (node.text === "__VA_ARGS__" && node.type === "identifier") return rest;
+      if (node.text === "__VA_ARGS__" && node.type === "identifier") return given.slice(parameters.length);
+      if (body && node.type === "expression_statement" && node.children[0]?.text === BODY) {
+        return [this.moved(body, node.field)];
+      }
       const argument = NAME_TYPES.has(node.type) ? bound.get(node.text) : undefined;
       if (argument) return [this.moved(argument, node.field)];
-      const copy: Node = {
-        type: node.type,
-        field: node.field,
-        text: TEXT_TYPES.has(node.type)
-          ? node.text.replace(/\w+/g, (word) => bound.get(word)?.text ?? word)
-          : node.text,
-        start: whole.start,
-        end: whole.end,
-        children: node.children.flatMap((inner) => substitute(inner, depth + 1)),
-      };
-      if (copy.type === "identifier") this.origins.set(copy, [...origins, name.text]);
+      const text = TEXT_TYPES.has(node.type)
+        ? node.text.replace(WORD_OR_STRING, (word) => bound.get(word)?.text ?? word)
+        : node.text;
+      const children = node.children.flatMap((inner) => substitute(inner, depth + 1));
+      // `(first, ##rest)`, with nothing for the rest.
+      if (node.type === "comma_expression" && children.length === 1)
+        return children.map((only) => this.moved(only, node.field));
+      const copy = { type: node.type, field: node.field, text, start: whole.start, end: whole.end, children };
+      if (copy.type === "identifier" || copy.type === "loop_macro") this.origins.set(copy, origins);
       return [copy];
     };
     const [result] = substitute(tree, 0);
@@ -112,8 +170,7 @@ class Expander {
   }
 
   private moved(node: Node, field: string | undefined): Node {
-    const copy = copyOf(node);
-    copy.field = field;
+    const copy = withChildren(node, node.children, field ?? null);
     const origins = this.origins.get(node);
     if (origins) this.origins.set(copy, origins);
     return copy;
@@ -123,6 +180,15 @@ class Expander {
     if (!this.source.isMappingMacro(name)) return undefined;
     throw new UnsupportedCode(`the macro \`${name}\` maps or unmaps, and cannot be expanded here`);
   }
+}
+
+/** The names that each use of a macro needs its own of: its `__label__`s, and the variables of its guards. */
+function privateNamesIn(tree: Node): Node[] {
+  if (!/__label__|guard|CLASS|ACQUIRE|scoped_/.test(tree.text)) return [];
+  return [...descendants(tree)].flatMap((node) => {
+    if (node.type === "labeled_statement" && tree.text.includes("__label__")) return child(node, "label");
+    return node.type === "identifier" && /^\$(?:held|guard)\d/.test(node.text) ? node : [];
+  });
 }
 
 export function expandMacros(body: Node, parser: CParser, source: MacroSource): Node {

@@ -1,17 +1,23 @@
+import { memo } from "../../../util/maps.js";
 import type { Node } from "./node.js";
 import { parseStatements } from "./parse-function.js";
 import type { CParser } from "./parser.js";
-import { tokenise, withoutComments } from "./tokens.js";
+import { CHARACTER, STRING, withoutComments } from "./tokens.js";
 
 const STATEMENT = /^(?:do|if|for|while|switch|return|goto|break|continue)\b|^\{|^$/;
+const PASTING = new RegExp(String.raw`${STRING}|${CHARACTER}|,\s*##|[\w$]+(?:\s*##\s*[\w$]+)+|#\s*\w+`, "g");
+
+/** In the tree of a macro that heads a statement, it stands for that statement. */
+export const BODY = "__body";
 
 /** A `#define`, or an enumerator, which is used in the same way. */
 export class Macro {
   /** Undefined for a macro that is used without arguments. Those that `...` takes are left out. */
   readonly parameters: readonly string[] | undefined;
   readonly isVariadic: boolean;
+  /** A variadic parameter is `__VA_ARGS__` here, whatever its name. */
   readonly replacement: string;
-  private parsed: { readonly tree: Node | undefined } | undefined;
+  private trees: Map<string, Node | undefined> | undefined;
 
   /** `definition` is what follows the name. */
   constructor(definition: string) {
@@ -19,26 +25,64 @@ export class Macro {
     const names = list?.split(",").map((name) => name.trim());
     this.parameters = names?.filter((name) => name !== "" && !name.endsWith("..."));
     this.isVariadic = list?.includes("...") ?? false;
-    this.replacement = replacement.trim();
+    const rest = this.isVariadic ? /(\w+)\s*\.\.\./.exec(list ?? "")?.[1] : undefined;
+    this.replacement = (
+      rest ? replacement.replace(new RegExp(String.raw`\b${rest}\b`, "g"), "__VA_ARGS__") : replacement
+    ).trim();
   }
 
-  /** An expression, or a `sequence` of statements. Undefined if it is neither, or pastes tokens. */
-  tree(parser: CParser): Node | undefined {
-    return (this.parsed ??= { tree: this.parse(parser) }).tree;
+  /** Whether it is whole statements, and so needs no semicolon after it. */
+  get isComplete(): boolean {
+    return /(?:^|[;}])$/.test(this.replacement);
   }
 
-  private parse(parser: CParser): Node | undefined {
-    const { replacement: text } = this;
-    if (/^\d\w*$/.test(text)) {
-      return { type: "number_literal", field: undefined, text, start: 0, end: 0, children: [] };
-    }
-    if (tokenise(text).some(({ kind }) => kind === "directive")) return undefined;
-    const asExpression = STATEMENT.test(text) ? undefined : parseStatements(parser, `return (${text})`);
-    const expression = asExpression?.children[0]?.children[0];
-    if (expression) return expression;
-    const block = parseStatements(parser, text);
-    return block && { ...block, type: "sequence" };
+  /** An expression, or a `sequence` of statements. Undefined if it is neither. `given` is for `##`. */
+  tree(parser: CParser, given: readonly Node[]): Node | undefined {
+    return this.parsed(parser, given, "");
   }
+
+  /** The tree of a use that a statement follows, as a loop's body does. */
+  treeWithBody(parser: CParser, given: readonly Node[]): Node | undefined {
+    return this.parsed(parser, given, ` ${BODY}`);
+  }
+
+  private parsed(parser: CParser, given: readonly Node[], ending: string): Node | undefined {
+    const text = this.replacement.includes("#") ? this.pasted(given) : this.replacement;
+    if (text === undefined) return undefined;
+    return memo((this.trees ??= new Map<string, Node | undefined>()), text + ending, () =>
+      parse(parser, text + ending, ending !== ""),
+    );
+  }
+
+  /** Carries out `#` and `##`. Undefined if an argument that is pasted is more than one word. */
+  private pasted(given: readonly Node[]): string | undefined {
+    let isPossible = true;
+    const wordFor = (part: string): string => {
+      const position = this.parameters?.indexOf(part) ?? -1;
+      const word = position < 0 ? part : (given[position]?.text ?? "");
+      isPossible &&= /^[\w$]*$/.test(word) && part !== "__VA_ARGS__";
+      return word;
+    };
+    const text = this.replacement.replace(PASTING, (match) => {
+      if (/^["']/.test(match)) return match;
+      if (match.startsWith(",")) return ",";
+      if (match.startsWith("#")) return '""';
+      return match.split(/\s*##\s*/).reduce((all, part) => all + wordFor(part), "");
+    });
+    return isPossible ? text : undefined;
+  }
+}
+
+function parse(parser: CParser, text: string, isStatement: boolean): Node | undefined {
+  if (/^\d\w*$/.test(text)) {
+    return { type: "number_literal", field: undefined, text, start: 0, end: 0, children: [] };
+  }
+  const mayBeExpression = !isStatement && !STATEMENT.test(text);
+  const asExpression = mayBeExpression ? parseStatements(parser, `return (${text})`) : undefined;
+  const expression = asExpression?.children[0]?.children[0];
+  if (expression) return expression;
+  const block = parseStatements(parser, text);
+  return block && { ...block, type: "sequence" };
 }
 
 /** The enumerators that a declaration without comments holds, each with the text of its value. */

@@ -11,6 +11,31 @@ export interface Node {
   readonly children: readonly Node[];
 }
 
+/** A node that is still being put together. */
+export interface OpenNode extends Node {
+  children: readonly Node[];
+}
+
+/** A new node, with the text and the position of `at`. */
+export function made(
+  type: string,
+  { text, start, end }: Pick<Node, "text" | "start" | "end">,
+  children: readonly Node[] = [],
+  field?: string,
+): OpenNode {
+  // A spread would give nodes many shapes in V8, and slow down all code that reads them.
+  return { type, field, text, start, end, children };
+}
+
+/** A copy of `node`. With `null` for `field`, it has no role in its parent. */
+export function withChildren(
+  node: Node,
+  children: readonly Node[],
+  field: string | null | undefined = node.field,
+): OpenNode {
+  return made(node.type, node, children, field ?? undefined);
+}
+
 /** Code that the front end cannot lower. The message is the reason that the user is given. */
 export class UnsupportedCode extends Error {}
 
@@ -61,5 +86,6 @@ export function loopMacroOf(node: Node): { name: string; arguments: Node[] } | u
   const found: Node[] = [];
   let rest = child(node, "condition").children[0];
   for (; rest?.type === "comma_expression"; rest = child(rest, "right")) found.push(child(rest, "left"));
-  return { name: /^\w*/.exec(node.text)?.[0] ?? "", arguments: rest ? [...found, rest] : found };
+  if (rest && !/^\w+\s*\(\s*\)/.test(node.text)) found.push(rest);
+  return { name: /^\w*/.exec(node.text)?.[0] ?? "", arguments: found };
 }

@@ -4,7 +4,14 @@
  */
 import { isAnnotationWithArguments, isDeclaringMacro, isPlainAnnotation } from "./annotations.js";
 import { isStatementBoundary } from "./conditionals.js";
-import { endOf, matchBrackets, type Token, withoutComments } from "./tokens.js";
+import {
+  argumentRanges,
+  endOf,
+  matchBrackets,
+  startsStatement,
+  type Token,
+  withoutComments,
+} from "./tokens.js";
 import { isTypeName } from "./type-names.js";
 
 const KEYWORDS = new Set("if else for while do switch case return goto sizeof".split(" "));
@@ -15,12 +22,24 @@ const TYPE_START = /^(?:struct|union|enum|const|volatile|unsigned|signed|long|sh
 /** After `(name)`, these may begin the operand of a cast or go on with an expression. */
 const AMBIGUOUS_AFTER_CAST = new Set(["&", "*", "-", "+", "("]);
 
+export interface Normalised {
+  readonly text: string;
+  readonly needsRestoring: boolean;
+}
+
 class Normaliser {
   private readonly tokens: readonly Token[];
   private readonly partners: Int32Array;
   private readonly spellings = new Map<Token, string>();
 
-  constructor(private readonly withDirectives: readonly Token[]) {
+  /** The tokens that get a semicolon in the white space after them. */
+  private readonly terminated = new Set<Token>();
+  needsRestoring = false;
+
+  constructor(
+    private readonly withDirectives: readonly Token[],
+    private readonly written: string,
+  ) {
     this.tokens = withDirectives.filter(({ kind }) => kind !== "directive");
     this.partners = matchBrackets(this.tokens);
   }
@@ -43,7 +62,8 @@ class Normaliser {
       (next.kind === "directive" || next.text === "}") &&
       next.start > endOf(token) &&
       isStatementBoundary(this.withDirectives, at);
-    return needsStatement ? ":;" : (this.spellings.get(token) ?? token.text);
+    const spelling = this.spellings.get(token) ?? token.text;
+    return needsStatement || this.terminated.has(token) ? `${spelling};` : spelling;
   }
 
   private textAt(at: number): string {
@@ -78,6 +98,8 @@ class Normaliser {
 
   private visitName(at: number, name: string): number {
     if (isPlainAnnotation(name)) return this.replace(at, at, "", " ");
+    if (name === "auto" || name === "__auto_type") return this.visitAuto(at);
+    if (name === "__label__") return this.replace(at, at, "int", " ");
     if (name === "static" && isDeclaringMacro(this.textAt(at + 1))) return this.replace(at, at, "", " ");
     if (name === "__stringify" && this.closing(at + 1) >= 0)
       return this.joinStrings(at, this.closing(at + 1));
@@ -91,45 +113,104 @@ class Normaliser {
       this.textAt(at - 1) === "(" && [name, this.textAt(at + 1)].every((word) => /^[A-Z][A-Z_]+$/.test(word));
     if (isPair && /^[,)]$/.test(this.textAt(at + 2))) return this.joinStrings(at, at + 1);
     const close = this.closing(at + 1);
+    if (close < 0 && this.isBareStatement(at)) this.terminate(at);
     // The first name is that of the function itself, whose parameters are no arguments.
     if (close < 0 || KEYWORDS.has(name) || at <= 1) return at;
-    if (isAnnotationWithArguments(name)) return this.replace(at, close, "", " ");
-    this.hideTypeArguments(at + 1, close);
+    if (isAnnotationWithArguments(name)) {
+      // The text of a declaration must hold its cleanup attribute, even one that comes first.
+      const leads =
+        /free|cleanup/.test(name + this.textAt(at + 3)) && isStatementBoundary(this.tokens, at - 1);
+      return this.replace(at, close, leads ? "const" : "", " ");
+    }
+    this.hideArguments(at + 1);
     if (isDeclaringMacro(name) && this.textAt(close + 1) === "=" && this.textAt(close + 2) === "{") {
       this.replace(close + 1, this.partners[close + 2] ?? -1, "", " ");
     }
-    if (this.isLoopMacro(at, close)) {
-      if (close === at + 2) return this.replace(at, close, "while(_)", " ");
-      this.replace(at, at, "while", " ");
-    }
+    if (this.opensStatement(at)) return this.visitStatementMacro(at, close);
     return at;
   }
 
-  private isLoopMacro(at: number, close: number): boolean {
-    const next = this.tokens[close + 1];
+  /** The grammar knows `auto` only as a storage class. */
+  private visitAuto(at: number): number {
+    const isType =
+      this.textAt(at + 2) === "=" ||
+      this.textAt(at + 1) === "*" ||
+      isAnnotationWithArguments(this.textAt(at + 2));
+    return isType ? this.replace(at, at, "T", "_") : at;
+  }
+
+  private opensStatement(at: number): boolean {
     const before = this.textAt(at - 1);
+    return isStatementBoundary(this.tokens, at - 1) || before === ")" || before === "else" || before === "do";
+  }
+
+  /** A name in capitals on a line of its own, which is a macro for whole statements. */
+  private isBareStatement(at: number): boolean {
+    const [token, next] = [this.tokens[at], this.tokens[at + 1]];
+    if (!token || !next || !/^[A-Z][A-Z\d_]+$/.test(token.text) || !this.opensStatement(at)) return false;
+    const isFollowed = next.kind === "name" || (next.text === "}" && this.textAt(at - 1) === ";");
+    return isFollowed && this.written.slice(endOf(token), next.start).includes("\n");
+  }
+
+  private terminate(at: number): void {
+    const [token, next] = [this.tokens[at], this.tokens[at + 1]];
+    if (token && next && next.start > endOf(token)) this.terminated.add(token);
+  }
+
+  /** A macro that a statement follows is parsed as a loop. Its definition may yet say that it is none. */
+  private visitStatementMacro(at: number, close: number): number {
+    const [name, next] = [this.textAt(at), this.tokens[close + 1]];
+    if (!next || isPlainAnnotation(next.text) || isAnnotationWithArguments(next.text)) return at;
+    const endsDo = this.textAt(at - 1) === "}" && this.textAt((this.partners[at - 1] ?? 0) - 1) === "do";
+    if (endsDo && name.length >= "while".length) {
+      this.needsRestoring = true;
+      return this.replace(at, at, "while", " ");
+    }
+    const isOnNewLine = this.written.slice(this.tokens[close]?.start, next.start).includes("\n");
+    const mayStartStatement = /^(?:[*(]|\+\+|--)/.test(next.text + this.textAt(close + 2));
+    const isFollowed =
+      next.kind === "name" ||
+      next.text === "{" ||
+      (mayStartStatement && (/each|^scoped_/.test(name) || (isOnNewLine && this.textAt(at - 1) !== ")")));
+    const isLast = next.text === "}" && this.isInBlock(close + 1);
+    const fits = name.length >= (close === at + 2 ? "while_" : "while").length;
+    if (isLast || this.cannotBeBody(close + 1) || (isFollowed && !fits && next.text !== "{"))
+      this.terminate(close);
+    else if (isFollowed && fits && close === at + 2) return this.replace(at, close, "while(_)", " ");
+    else if (isFollowed && fits) this.replace(at, at, "while", " ");
+    return at;
+  }
+
+  /** Whether the `}` at `close` ends statements, and not an initialiser. */
+  private isInBlock(close: number): boolean {
+    const open = this.partners[close] ?? -1;
+    const before = this.textAt(open - 1);
+    if (before === "{") return this.isInBlock(this.partners[open - 1] ?? -1);
+    if (before !== ")") return open > 0 && before !== "=" && before !== ",";
+    const head = this.tokens[(this.partners[open - 1] ?? 0) - 1];
+    return head?.kind === "name" && head.text !== "return";
+  }
+
+  /** Whether an `else`, a `case` or a declaration begins at `at`. */
+  private cannotBeBody(at: number): boolean {
+    const word = this.textAt(at);
+    if (word === "else" || word === "case" || word === "default" || TYPE_START.test(word)) return true;
+    const isName = (position: number): boolean => this.tokens[position]?.kind === "name";
     return (
-      this.textAt(at).length >= "while".length &&
-      (next?.kind === "name" || next?.text === "{" || /for_?each/.test(this.textAt(at))) &&
-      (isStatementBoundary(this.tokens, at - 1) || before === ")" || before === "else") &&
-      // `DECLARE_THING(name) __aligned(8);`
-      !isPlainAnnotation(next?.text ?? "") &&
-      !isAnnotationWithArguments(next?.text ?? "")
+      isName(at) &&
+      !KEYWORDS.has(word) &&
+      (isName(at + 1) || (isTypeName(word) && this.textAt(at + 1) === "*"))
     );
   }
 
-  /** `min_t(unsigned int, a, b)` becomes `min_t(____________, a, b)`. */
-  private hideTypeArguments(open: number, close: number): void {
-    let first = open + 1;
-    for (let at = first; at <= close; at++) {
-      if (at < close && this.textAt(at) !== ",") {
-        at = Math.max(at, this.partners[at] ?? at);
-        continue;
-      }
-      const isType = TYPE_START.test(this.textAt(first)) || this.textAt(at - 1) === "*";
-      const isOperator = at <= first + 2 && /^[=<>]$/.test(this.textAt(at - 1));
-      if (at > first && (isType || isOperator)) this.replace(first, at - 1, "", "_");
-      first = at + 1;
+  /** `min_t(unsigned int, a, b)` becomes `min_t(____________, a, b)`, and so do operators and statements. */
+  private hideArguments(open: number): void {
+    for (const [first, last] of argumentRanges(this.tokens, open, this.partners)) {
+      const isType = TYPE_START.test(this.textAt(first)) || this.textAt(last) === "*";
+      const isOperator = last <= first + 1 && /^[=<>]$/.test(this.textAt(last));
+      const isStatement = startsStatement(this.textAt(first));
+      this.needsRestoring ||= isStatement;
+      if (isType || isOperator || isStatement) this.replace(first, last, "", "_");
     }
   }
 
@@ -160,6 +241,7 @@ class Normaliser {
 }
 
 /** A name that must not be taken for a type is spelt as digits; the parser turns it back. */
-export function normalise(tokens: readonly Token[]): string {
-  return new Normaliser(tokens).run();
+export function normalise(tokens: readonly Token[], written: string): Normalised {
+  const normaliser = new Normaliser(tokens, written);
+  return { text: normaliser.run(), needsRestoring: normaliser.needsRestoring };
 }

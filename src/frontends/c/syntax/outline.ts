@@ -1,7 +1,9 @@
 /** Finds what a file defines by counting braces, at a small part of the cost of parsing it. */
 import { type Arm, type Conditional, testText } from "./arms.js";
+import { macrosOfClass } from "./cleanup-classes.js";
+import { CLASS_DEFINERS, CLASS_EXTENDERS } from "./cleanup-names.js";
 import { type FunctionHead, readFunctionHead } from "./function-head.js";
-import { CHARACTER, COMMENT, DIRECTIVE, readDirective, STRING } from "./tokens.js";
+import { CHARACTER, closingAfter, COMMENT, DIRECTIVE, readDirective, STRING } from "./tokens.js";
 
 export interface Span {
   readonly start: number;
@@ -27,6 +29,8 @@ export interface MacroOutline extends Placed {
   readonly name: string;
   /** Where the parameters or the replacement begin. */
   readonly bodyStart: number;
+  /** Takes the place of the file's text, for a macro that stands for a cleanup class. */
+  readonly definition?: string;
 }
 
 export interface Outline {
@@ -47,7 +51,8 @@ interface OpenConditional {
 }
 
 const SKIPPED = [COMMENT, STRING, CHARACTER, DIRECTIVE].join("|");
-const AT_FILE_LEVEL = new RegExp(`[{};]|${SKIPPED}`, "g");
+const CLASS = `(?:${[...CLASS_DEFINERS, ...CLASS_EXTENDERS].join("|")})(?=\\()`;
+const AT_FILE_LEVEL = new RegExp(`[{};]|${SKIPPED}|\\b${CLASS}`, "g");
 const IN_BRACES = new RegExp(`[{}]|${SKIPPED}`, "g");
 const DEFINE = /^#\s*define\s+(\w+)/;
 /** What holds wherever kernel C is compiled. */
@@ -77,7 +82,8 @@ class Outliner {
       const match = pattern.exec(text);
       if (!match) break;
       position = pattern.lastIndex;
-      this.visit(match[0], match.index, position);
+      if (/^[DE]/.test(match[0])) position = this.visitClass(match.index, closingAfter(text, position));
+      else this.visit(match[0], match.index, position);
     }
     if (this.depth > 0) {
       this.imbalance ??= { position: this.outerBrace, problem: "`{` is never closed" };
@@ -97,6 +103,14 @@ class Outliner {
     else if (first === "{") this.openBrace(start);
     else if (first === "}") this.closeBrace(start);
     else if (first === ";") this.endDeclaration(end);
+  }
+
+  private visitClass(start: number, end: number): number {
+    const macros = this.deadArms > 0 ? [] : macrosOfClass(this.text.slice(start, end));
+    for (const macro of macros) {
+      this.definitions.push({ kind: "macro", ...macro, start, bodyStart: start, end, arms: this.arms });
+    }
+    return (this.itemStart = end);
   }
 
   private skipAtItemStart(start: number, end: number): void {

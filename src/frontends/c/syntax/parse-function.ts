@@ -5,6 +5,7 @@ import { child, MAX_SYNTAX_DEPTH, type Node, tooDeep, UnsupportedCode } from "./
 import { normalise } from "./normalise.js";
 import type { FunctionOutline } from "./outline.js";
 import { type CParser, SyntaxFault } from "./parser.js";
+import { restore } from "./restore.js";
 import { type Token, tokenise } from "./tokens.js";
 
 /** The function as it reads when the `#if` conditions that cut through its statements have these values. */
@@ -32,14 +33,22 @@ function parseReadings(parser: CParser, written: string, offset: number): Readin
   const all = tokenise(written);
   checkBracketDepth(all);
   return configurationsOf(all).map(({ assumptions, tokens }) => {
-    const [definition, extra] = parser.parse(normalise(tokens), written, offset).children;
+    const { text, needsRestoring } = normalise(tokens, written);
+    const [definition, extra] = parser.parse(text, written, offset).children;
     if (definition?.type !== "function_definition" || extra) throw new SyntaxFault(extra?.start ?? offset);
     return {
       assumptions,
       parameters: child(child(definition, "declarator"), "parameters"),
-      body: child(definition, "body"),
+      body: restore(child(definition, "body"), needsRestoring, (code, at) => parseFragment(parser, code, at)),
     };
   });
+}
+
+function parseFragment(parser: CParser, statements: string, position: number): Node {
+  const head = `${PLAIN_HEAD}(){`;
+  const [reading] = parseReadings(parser, `${head}${statements};}`, position - head.length);
+  if (!reading) throw new SyntaxFault(position);
+  return reading.body;
 }
 
 /** `(name, int, fd)` becomes `(      int  fd)`. */
@@ -69,7 +78,7 @@ export function parseFunction(parser: CParser, file: SourceFile, outline: Functi
 /** The statements in a piece of text that is no part of a function. Undefined if they do not parse. */
 export function parseStatements(parser: CParser, statements: string): Node | undefined {
   try {
-    return parseReadings(parser, `${PLAIN_HEAD}(){${statements};}`, 0)[0]?.body;
+    return parseFragment(parser, statements, 0);
   } catch (error) {
     if (error instanceof SyntaxFault || error instanceof UnsupportedCode) return undefined;
     throw error;

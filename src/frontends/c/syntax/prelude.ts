@@ -2,20 +2,37 @@
 import { memo } from "../../../util/maps.js";
 import { Macro } from "./macro.js";
 
+/** Within the macro its name means its row, which takes the flags alone. */
+function withDefaultFlags(name: string, parameters: string): [string, string] {
+  return [name, `(${parameters}, ...) ${name}(__first_of(__VA_ARGS__, GFP_KERNEL))`];
+}
+
 const DEFINITIONS: readonly (readonly [names: string, definition: string])[] = [
   [
     `likely unlikely likely_notrace unlikely_notrace __builtin_expect READ_ONCE ACCESS_ONCE data_race ERR_CAST
-     rcu_dereference rcu_dereference_protected rcu_dereference_raw rcu_access_pointer no_free_ptr
+     rcu_dereference rcu_dereference_protected rcu_dereference_raw rcu_access_pointer
      kasan_reset_tag`,
     "(x, ...) x",
   ],
-  ["WARN WARN_ON WARN_ONCE WARN_ON_ONCE WARN_RATELIMIT WARN_ON_RATELIMIT", "(x, ...) !!(x)"],
+  ["WARN_ON WARN_ON_ONCE WARN_ON_RATELIMIT", "(x, ...) !!(x)"],
+  ["WARN WARN_ONCE WARN_RATELIMIT", "(x, ...) x ? (printk(__VA_ARGS__), 1) : 0"],
+  ["no_free_ptr", "(p) ({ typeof(p) __kept = p; p = NULL; __kept; })"],
+  ["return_ptr", "(p) return no_free_ptr(p)"],
+  ["retain_and_null_ptr", "(p) p = NULL"],
+  ["__first_of", "(x, ...) x"],
   ["__cond_lock", "(lock, x) x"],
   ["uninitialized_var", "(x) x"],
   ["WRITE_ONCE rcu_assign_pointer RCU_INIT_POINTER", "(x, value) x = value"],
   ["smp_store_release", "(p, value) *p = value"],
   ["smp_load_acquire", "(p) *p"],
   ["xchg", "(p, value) ({ void *__old = *p; *p = value; __old; })"],
+  [
+    "cmpxchg cmpxchg_acquire cmpxchg_release cmpxchg_relaxed",
+    "(p, old, value) ({ void *__seen = *p; if (__seen == old) *p = value; __seen; })",
+  ],
+  ["get_cpu", "() ({ preempt_disable(); smp_processor_id(); })"],
+  ["get_cpu_ptr", "(p) ({ preempt_disable(); this_cpu_ptr(p); })"],
+  ["put_cpu put_cpu_ptr", "(...) preempt_enable()"],
   ["swap", "(a, b) ({ typeof(a) __first = a; a = b; b = __first; })"],
   ["do_div", "(n, base) ({ u32 __rest = n % base; n /= base; __rest; })"],
   ["get_user __get_user", "(x, p) ({ x = __unknown(); copy_from_user(__unknown(), p, sizeof(*p)); })"],
@@ -55,6 +72,11 @@ const DEFINITIONS: readonly (readonly [names: string, definition: string])[] = [
   ["BITS_PER_BYTE", " 8"],
 
   ["container_of_const list_entry hlist_entry rb_entry", "(p, type, member) container_of(p, type, member)"],
+  ...["kmalloc", "kzalloc", "kvmalloc", "kvzalloc"].flatMap((allocator) => [
+    withDefaultFlags(`${allocator}_obj`, "type"),
+    withDefaultFlags(`${allocator}_objs`, "type, count"),
+    withDefaultFlags(`${allocator}_flex`, "type, member, count"),
+  ]),
   ["page_size", "(page) folio_size(page_folio(page))"],
 ];
 

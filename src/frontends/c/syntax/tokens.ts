@@ -1,4 +1,5 @@
 /** Splits C into tokens, without preprocessing it. */
+import { CLEANUP_USERS } from "./cleanup-names.js";
 
 export interface Token {
   readonly kind: "name" | "number" | "string" | "character" | "directive" | "punctuation";
@@ -90,14 +91,68 @@ export function matchBrackets(tokens: readonly Token[]): Int32Array {
   return partners;
 }
 
+/** The first and last token of each item in the brackets that open at `open`. Empty items are left out. */
+export function argumentRanges(
+  tokens: readonly Token[],
+  open: number,
+  partners = matchBrackets(tokens),
+  separator = ",",
+): [first: number, last: number][] {
+  const ranges: [number, number][] = [];
+  const close = partners[open] ?? -1;
+  for (let first = open + 1, at = first; at <= close; at++) {
+    if (at < close && tokens[at]?.text !== separator) at = Math.max(at, partners[at] ?? at);
+    else {
+      if (at > first) ranges.push([first, at - 1]);
+      first = at + 1;
+    }
+  }
+  return ranges;
+}
+
+/** The text of each item of `list`, which starts with its parenthesis. An empty one is "". */
+export function splitArguments(list: string): string[] {
+  const tokens = tokenise(list);
+  const partners = matchBrackets(tokens);
+  const items: string[] = [];
+  for (let at = 1, start = 1; at <= (partners[0] ?? -1); at++) {
+    const token = tokens[at] as Token;
+    if (at < (partners[0] ?? -1) && token.text !== ",") at = Math.max(at, partners[at] ?? at);
+    else {
+      items.push(list.slice(start, token.start).trim());
+      start = endOf(token);
+    }
+  }
+  return items;
+}
+
+const PARENTHESIS = new RegExp(`[()]|${COMMENT}|${STRING}|${CHARACTER}`, "g");
+
+/** The position after the `)` that closes the `(` at `open`, or after that `(` if none does. */
+export function closingAfter(text: string, open: number): number {
+  PARENTHESIS.lastIndex = open;
+  for (let depth = 0, match = PARENTHESIS.exec(text); match; match = PARENTHESIS.exec(text)) {
+    if (match[0] === "(") depth++;
+    else if (match[0] === ")" && --depth === 0) return PARENTHESIS.lastIndex;
+  }
+  return open + 1;
+}
+
+export function startsStatement(text: string): boolean {
+  return /^(?:(?:if|for|while|do|switch|return|goto|break|continue)\b|\{)/.test(text);
+}
+
 /** The names in `text` that are not members, each with whether it is called anywhere. */
 export function namesIn(text: string): Map<string, boolean> {
   const names = new Map<string, boolean>();
   let [previous, isAfterName] = ["", false];
+  let cleanupPrefix: string | undefined;
   // Words alone, in one call: far more text comes through here than is ever parsed.
   for (const word of text.match(TOKEN) ?? []) {
     const first = word.charAt(0);
     if (first === "/" && word.length > 1) continue;
+    if (cleanupPrefix !== undefined && kindOf(first) === "name") names.set(cleanupPrefix + word, true);
+    cleanupPrefix = isAfterName && word === "(" ? CLEANUP_USERS.get(previous) : undefined;
     if (isAfterName && word === "(" && !isKeyword(previous)) names.set(previous, true);
     isAfterName = kindOf(first) === "name" && previous !== "." && previous !== "->";
     if (isAfterName && !names.has(word)) names.set(word, false);
