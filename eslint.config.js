@@ -30,13 +30,42 @@ const importDirection = Object.entries(LAYERS).map(([folder, allowed]) => {
   return { files: [`${folder}/**`], rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] } };
 });
 
+/** The folders of the runtime, lowest first. Each may import only those before it. */
+const RUNTIME_LAYERS = [
+  "base",
+  "config",
+  "memory",
+  "mapping",
+  "report",
+  "tasks",
+  "checks",
+  "calls",
+  "machine",
+  "explore",
+];
+
+const runtimeDirection = RUNTIME_LAYERS.map((layer, level) => {
+  const below = RUNTIME_LAYERS.slice(0, level);
+  const pattern = {
+    regex: `^(?!${["node:", "\\./", ...below.map((name) => `\\.\\./${name}/`)].join("|")})`,
+    message: `src/runtime/${layer} may import only: ${[...below, "its own files"].join(", ")} and Node's modules.`,
+  };
+  const rules = { "no-restricted-imports": ["error", { patterns: [pattern] }] };
+  return { files: [`src/runtime/${layer}/**`], rules };
+});
+
 export default defineConfig(
   globalIgnores(["dist/", "coverage/", "fixtures/"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {
     languageOptions: { globals: { process: "readonly", console: "readonly", Buffer: "readonly" } },
-    rules: { "@typescript-eslint/no-unused-vars": ["error", { ignoreRestSiblings: true }] },
+    rules: {
+      "@typescript-eslint/no-unused-vars": [
+        "error",
+        { ignoreRestSiblings: true, ignoreUsingDeclarations: true },
+      ],
+    },
   },
   {
     files: ["src/**/*.ts", "rules/**/*.ts"],
@@ -51,4 +80,5 @@ export default defineConfig(
     },
   },
   importDirection,
+  runtimeDirection,
 );

@@ -1,6 +1,7 @@
-import { type TestAPI, TestRunner, aroundEach, test as baseTest } from "vitest";
-import { Machine, createMachine } from "../runtime/machine.js";
-import { runTestOn } from "./run-test.js";
+import { type TestAPI, TestRunner, test as baseTest } from "vitest";
+import { Machine, createMachine } from "../runtime/machine/machine.js";
+import { aroundEachTest } from "./around.js";
+import { TestRun } from "./run-test.js";
 
 /** The fixtures of {@link test}. */
 export interface MachineFixtures {
@@ -10,21 +11,22 @@ export interface MachineFixtures {
 
 /** The file that each suite was hooked for. Without isolation, vitest reuses one top-level suite for all files. */
 const hookedSuites = new WeakMap<object, unknown>();
-const runningTests = new WeakSet<object>();
+const runningTests = new WeakMap<object, TestRun>();
 
 /** A fixture cannot wrap the test that uses it, so each suite that defines one of ours gets a hook that can. */
 function hookCurrentSuite(): void {
   const suite = TestRunner.getCurrentSuite();
   if (hookedSuites.has(suite) && hookedSuites.get(suite) === suite.file) return;
   hookedSuites.set(suite, suite.file);
-  aroundEach<{ machine?: unknown }>(async (runTest, { machine, task }) => {
-    // The hook also sees plain vitest tests, and tests that an outer suite's hook has already taken.
-    if (!(machine instanceof Machine) || runningTests.has(task)) return runTest();
-    runningTests.add(task);
+  aroundEachTest(async (test, runTest) => {
+    // The hook also sees tests that an outer suite's hook has already taken.
+    if (runningTests.has(test)) return runTest();
+    const testRun = new TestRun(test);
+    runningTests.set(test, testRun);
     try {
-      await runTestOn(Machine.kernelOf(machine), task, runTest);
+      await testRun.supervise(runTest);
     } finally {
-      runningTests.delete(task);
+      runningTests.delete(test);
     }
   });
 }
@@ -43,13 +45,26 @@ function watchDefinitions<T>(value: T): T {
   });
 }
 
+const withMachine = baseTest.extend<MachineFixtures & { kmapRun: undefined }>({
+  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
+  machine: ({}, use) => use(createMachine()),
+  // Automatic fixtures are set up in the order of their definition, so this one comes before all of the user's.
+  kmapRun: [
+    ({ machine, task }, use) => {
+      const testRun = runningTests.get(task);
+      if (!testRun || !(machine instanceof Machine)) return use(undefined);
+      testRun.moveTo(Machine.kernelOf(machine));
+      return testRun.outlastFixtures(() => use(undefined));
+    },
+    { auto: true },
+  ],
+});
+
+// Now too, to be outside any `aroundEach` of the user's, which sets up fixtures.
+hookCurrentSuite();
+
 /** vitest's `test`, run as a task on a fresh machine. A violation, a leak or a deadlock fails it. */
-export const test: TestAPI<MachineFixtures> = watchDefinitions(
-  baseTest.extend<MachineFixtures>({
-    // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
-    machine: ({}, use) => use(createMachine()),
-  }),
-);
+export const test = watchDefinitions(withMachine) as TestAPI<MachineFixtures>;
 
 /** Another name for {@link test}. */
 export const it: TestAPI<MachineFixtures> = test;

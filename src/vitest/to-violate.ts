@@ -1,11 +1,10 @@
 import { isPromise } from "node:util/types";
 import { expect } from "vitest";
-import { checkChoice, wrongType } from "../runtime/arguments.js";
-import { currentContext } from "../runtime/call.js";
-import { ScheduleFailure } from "../runtime/explore.js";
-import { violationsBehind } from "../runtime/machine.js";
+import { checkChoice, wrongType } from "../runtime/base/arguments.js";
+import { ScheduleFailure } from "../runtime/explore/failure.js";
+import { violationsBehind } from "../runtime/machine/machine.js";
 import { HighmemViolation, VIOLATION_RULES, type ViolationRule } from "../runtime/report/violation.js";
-import { Run } from "../runtime/tasks/run.js";
+import { runExpectingFaults } from "./expected-run.js";
 
 declare module "vitest" {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- must repeat vitest's parameter
@@ -27,7 +26,7 @@ interface Verdict {
 function judge(rule: ViolationRule, failures: readonly unknown[], isNegated: boolean): Verdict {
   const outcomes = failures.map((failure) => (failure instanceof ScheduleFailure ? failure.cause : failure));
   const violations = [...new Set(outcomes)].filter((outcome) => outcome instanceof HighmemViolation);
-  const pass = violations.some((violation) => violation.rule === rule);
+  const pass = violations.some((violation) => violation.breaks(rule));
   if (!pass) {
     // Neither a crash nor, under `.not`, the breach of another rule may pass for a clean result.
     const unexpected = outcomes.filter((outcome) => isNegated || !(outcome instanceof HighmemViolation));
@@ -52,13 +51,10 @@ function toViolate(
   if (typeof received !== "function")
     throw wrongType("toViolate", "the subject", "a function or a promise", received);
 
-  // The function runs in the test's own task, so that it can use the test's addresses.
-  const { task } = currentContext();
-  const run = new Run(task.run.kernel);
   let result: unknown;
+  const run = runExpectingFaults(() => (result = (received as () => unknown)()));
   const conclude = (): Verdict =>
-    judge(rule, [...run.errors, ...run.violations, ...violationsBehind(result)], this.isNot);
-  run.borrow(task, () => (result = (received as () => unknown)()));
+    judge(rule, [...run.errors, ...run.ledger.violations, ...violationsBehind(result)], this.isNot);
   return run.isOver ? conclude() : run.untilOver().then(conclude);
 }
 

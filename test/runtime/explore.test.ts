@@ -2,7 +2,6 @@ import {
   type Address,
   type Machine,
   type Page,
-  ScheduleFailure,
   explore,
   kmap,
   kmap_atomic,
@@ -13,13 +12,7 @@ import {
   smp_processor_id,
 } from "eslint-plugin-kmap/runtime";
 import { expect, test } from "vitest";
-import { highPage, highPages, lowPage, pageOf } from "./support.js";
-
-async function failureOf(exploring: Promise<void>): Promise<ScheduleFailure> {
-  const error = await exploring.catch((thrown: unknown) => thrown);
-  expect(error).toBeInstanceOf(ScheduleFailure);
-  return error as ScheduleFailure;
-}
+import { failureOf, highPage, highPages, lowPage, pageOf } from "./support.js";
 
 function holdMappings(count: number): void {
   highPages(count).map(kmap_local_page).toReversed().forEach(kunmap_local);
@@ -40,7 +33,7 @@ test("correct code passes every seed, interrupted and migrated", async () => {
     }
     holdMappings(14);
   });
-  expect(machines).toHaveLength(64);
+  expect(machines).toHaveLength(128);
   expect(machines[0]!.stats).toMatchObject({ interrupts: 0, migrations: 0 });
   expect(machines.slice(1).every(({ stats }) => stats.interrupts > 0 && stats.migrations > 0)).toBe(true);
 });
@@ -80,6 +73,37 @@ test("onInterrupt runs in the injected interrupts, and a collected violation fai
   expect(failure.cause).toMatchObject({ rule: "no-address-escape" });
 });
 
-test.each([{ seeds: 0 }, { seeds: [] }, { seeds: [-1] }, { seed: 1 }])("explore refuses %j", (options) =>
+test("a signal stops the search, in the middle of a run too", async () => {
+  const controller = new AbortController();
+  let runs = 0;
+  const spinInThirdRun = async () => {
+    if (++runs < 3) return;
+    setTimeout(() => controller.abort(new Error("enough")));
+    for (;;) await schedule();
+  };
+  await expect(explore(spinInThirdRun, { signal: controller.signal })).rejects.toThrow(/^enough$/);
+  expect(runs).toBe(3);
+});
+
+test("a long search lets timers fire", async () => {
+  const signal = AbortSignal.timeout(1);
+  await expect(explore(() => {}, { seeds: 2 ** 24, signal })).rejects.toMatchObject({ name: "TimeoutError" });
+});
+
+test.each([
+  { seeds: 0 },
+  { seeds: [] },
+  { seeds: [-1] },
+  { seeds: [2 ** 32] },
+  { seed: 1 },
+  { replay: "v2,0" },
+  { replay: "v1,z0.1" },
+  { replay: "v1", seeds: 1 },
+  { faults: "all" },
+  { faults: ["disk"] },
+  { jitterMs: -1 },
+  { shrink: 0 },
+  { signal: {} },
+])("explore refuses %j", (options) =>
   expect(explore(() => {}, options as never)).rejects.toThrow("explore: "),
 );

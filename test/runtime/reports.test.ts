@@ -16,13 +16,7 @@ import {
   vunmap,
 } from "eslint-plugin-kmap/runtime";
 import { describe, expect, test } from "vitest";
-import { MIB, highPage, highPages, on, pageOf, realTimer, sourceLine } from "./support.js";
-
-async function violationOf(fn: () => unknown): Promise<HighmemViolation> {
-  const error = await on({}, fn).catch((thrown: unknown) => thrown);
-  expect(error).toBeInstanceOf(HighmemViolation);
-  return error as HighmemViolation;
-}
+import { MIB, highPage, highPages, on, pageOf, realTimer, sourceLine, violationOf } from "./support.js";
 
 describe("a report", () => {
   test("points at the user's fault, map and unmap, and shows the task's stack", async () => {
@@ -37,7 +31,7 @@ describe("a report", () => {
       "const old = kmap_local_page(highPage());",
       "kunmap_local(old);",
     ]);
-    expect(violation.message.replaceAll(/\S+reports\.test\.ts:\d+:\d+/g, "here")).toMatchInlineSnapshot(`
+    expect(violation.message.replaceAll(/\S+\.ts:\d+:\d+/g, "here")).toMatchInlineSnapshot(`
       "[no-use-after-unmap] memcpy() reads 0xfffbb000, which is already unmapped
         fault:    here
         mapped:   here (kmap_local_page)

@@ -2,6 +2,7 @@ import {
   type Page,
   cond_resched,
   cpu_down,
+  cpu_up,
   createMachine,
   kmap,
   kmap_local_page,
@@ -114,6 +115,22 @@ describe("a pinned task", () => {
     }),
   );
 
+  test("holds off cpu_up too, while its CPU is on the way down", () =>
+    on({}, async (machine) => {
+      await expect(cpu_up(1)).rejects.toThrow("already online");
+      kthread_run(async () => {
+        using _ = kmap_local_page(highPage());
+        await msleep(50);
+      });
+      await msleep(1);
+      kthread_run(() => cpu_down(1));
+      await msleep(1);
+      await cpu_up(1);
+      expect(machine.uptimeMs).toBe(50);
+      const cpus = await Promise.all([1, 2].map(() => kthread_run(smp_processor_id).join()));
+      expect(cpus.sort()).toEqual([0, 1]);
+    }));
+
   test("has its slots saved and restored when it sleeps", () =>
     on({}, async (machine) => {
       const address = kmap_local_page(highPage());
@@ -209,14 +226,19 @@ test("outside a run, the error of an async interrupt handler is printed", async 
   expect(warn.mock.calls).toEqual([[expect.stringMatching(/^an interrupt .* oops$/), "HighmemWarning"]]);
 });
 
-test("an interrupt that leaves preemption disabled draws a warning", async () => {
+test.each([
+  [
+    () => raise_irq(() => preempt_disable()),
+    'an interrupt of task "main" did not balance preempt_disable() and preempt_enable()',
+  ],
+  [() => preempt_disable(), 'task "main" ended without preempt_enable()'],
+  [() => void kthread_run(() => migrate_disable(), "a"), 'task "a" ended without migrate_enable()'],
+])("what is left disabled draws a warning, printed with its line: %#", async (body, warning) => {
+  using print = vi.spyOn(process, "emitWarning").mockReturnValue();
   const machine = createMachine();
-  await machine.run(() => raise_irq(preempt_disable));
-  expect(machine.warnings).toEqual([expect.stringContaining("did not balance preempt_disable()")]);
-});
-
-test("a task that ends with preemption disabled draws a warning", async () => {
-  const machine = createMachine();
-  await machine.run(preempt_disable);
-  expect(machine.warnings).toEqual(['task "main" ended without preempt_enable()']);
+  await machine.run(body);
+  expect(machine.warnings).toEqual([warning]);
+  expect(print.mock.calls).toEqual([
+    [expect.stringMatching(/since: .*scheduler\.test\.ts/), "HighmemWarning"],
+  ]);
 });

@@ -3,10 +3,12 @@ import {
   type Folio,
   GFP_HIGHUSER,
   GFP_KERNEL,
+  HighmemViolation,
   type Machine,
   type MachineOptions,
   type Page,
   type Preset,
+  ScheduleFailure,
   type SourcePosition,
   type Stats,
   type ViolationRule,
@@ -17,7 +19,8 @@ import {
   memcpy_from_folio,
   memset_page,
 } from "eslint-plugin-kmap/runtime";
-import { currentContext } from "../../src/runtime/call.js";
+import { expect } from "vitest";
+import { currentContext } from "../../src/runtime/tasks/current.js";
 
 export const PRESETS: readonly Preset[] = ["i386", "i386-pae", "arm", "x86_64", "nommu"];
 export const MIB = 2 ** 20;
@@ -45,6 +48,27 @@ export function contentsOf(folio: Folio): Uint8Array {
 export function on<T>(options: MachineOptions, fn: (machine: Machine) => T | Promise<T>): Promise<T> {
   const machine = createMachine(options);
   return machine.run(() => fn(machine));
+}
+
+async function rejectionOf<T>(
+  promise: Promise<unknown>,
+  type: abstract new (...args: never[]) => T,
+): Promise<T> {
+  const error = await promise.catch((thrown: unknown) => thrown);
+  expect(error).toBeInstanceOf(type);
+  return error as T;
+}
+
+export const errorOf = (promise: Promise<unknown>): Promise<Error> => rejectionOf(promise, Error);
+export const failureOf = (exploring: Promise<void>) => rejectionOf(exploring, ScheduleFailure);
+export const violationOf = (fn: () => unknown, options: MachineOptions = {}) =>
+  rejectionOf(createMachine(options).run(fn), HighmemViolation);
+
+/** A report with each position replaced by the line of source that it points at. */
+export function withSource(report: string): string {
+  return report.replaceAll(/([^\s(]+\.ts):(\d+):\d+/g, (_, file: string, line: string) => {
+    return `<${sourceLine({ file, line: Number(line), column: 1 })}>`;
+  });
 }
 
 /** The rules that `fn` breaks on a machine that collects. */

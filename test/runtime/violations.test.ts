@@ -1,17 +1,27 @@
 import { stat } from "node:fs/promises";
 import {
   type Address,
+  DEFINE_MUTEX,
+  DEFINE_SPINLOCK,
+  GFP_HIGHUSER,
   GFP_KERNEL,
   type Machine,
   type Page,
+  PageHighMem,
   type ViolationRule,
   clear_user_highpages,
+  copy_from_user,
   copy_highpage,
+  copy_to_user,
   createMachine,
+  createUserBuffer,
   folio_alloc,
   folio_release_kmap,
   folio_zero_range,
   folio_zero_tail,
+  guard_mutex,
+  guard_preempt,
+  guard_spinlock,
   kmap,
   kmap_atomic,
   kmap_flush_unused,
@@ -91,6 +101,29 @@ const MISTAKES: Mistake[] = [
     underLocal((_, page) => raise_irq(() => void kmap_atomic(page))),
   ],
   ["a leak in a loop", "require-unmap", (a, b) => [a, b].map(kmap_local_page)],
+  ["a leak before a timer", "require-unmap", (a) => kmap_local_page(a) && realTimer().then(highPage)],
+  ["a leaked atomic mapping before a timer", "require-unmap", (a) => kmap_atomic(a) && realTimer()],
+  [
+    "a leak in a call that nobody awaits",
+    "require-unmap",
+    (a) => void msleep(1).then(() => kmap_local_page(a)),
+  ],
+  [
+    "a leak a microtask after the end",
+    "require-unmap",
+    (a) => void Promise.resolve().then(() => kmap_local_page(a)),
+  ],
+  [
+    "a leak in a call that a task does not await",
+    "require-unmap",
+    (a) =>
+      kthread_run(
+        () =>
+          void schedule()
+            .then(schedule)
+            .then(() => kmap(a)),
+      ),
+  ],
   ["freeing a mapped page", "require-unmap", underLocal((_, page) => put_page(page))],
 
   [
@@ -187,12 +220,48 @@ const MISTAKES: Mistake[] = [
       preempt_enable();
     },
   ],
+  [
+    "a user copy without preemption",
+    "no-sleep-in-atomic",
+    () => {
+      using _ = guard_preempt();
+      copy_to_user(new Uint8Array(8), new Uint8Array(8), 8);
+    },
+  ],
+  [
+    "a user copy in an interrupt",
+    "no-sleep-in-atomic",
+    () => raise_irq(() => void copy_from_user(new Uint8Array(8), createUserBuffer(8), 8)),
+  ],
+  [
+    "a sleep under a spinlock",
+    "no-sleep-in-atomic",
+    async () => {
+      using _ = guard_spinlock(DEFINE_SPINLOCK());
+      await schedule();
+    },
+  ],
+  [
+    "a mutex under kmap_atomic",
+    "no-sleep-in-atomic",
+    underAtomic(async () => (await guard_mutex(DEFINE_MUTEX()))[Symbol.dispose]()),
+  ],
   ["a sleep in an interrupt", "no-sleep-in-atomic", () => raise_irq(async () => await schedule())],
   ["a pool sweep in an interrupt", "no-sleep-in-atomic", () => raise_irq(kmap_flush_unused)],
   ["an await in an interrupt", "no-sleep-in-atomic", (a) => raise_irq(() => underLocal(realTimer)(a))],
 
   ["an integer across the page's end", "no-page-overrun", underLocal((address) => address.readU32(4093))],
   ["a byte before the page", "no-page-overrun", underLocal((address) => address.add(-1).writeU8(0, 0))],
+  ["a negative offset", "no-page-overrun", underLocal((address) => address.read(-4, 8))],
+  [
+    "zeroing a folio's tail from the end of a page",
+    "no-page-overrun",
+    (a) => {
+      const folio = folio_alloc(PageHighMem(a) ? GFP_HIGHUSER : GFP_KERNEL, 1)!;
+      using address = kmap_local_folio(folio, 0);
+      folio_zero_tail(folio, 4096, address.add(4096));
+    },
+  ],
   ["a page helper past the page", "no-page-overrun", (a) => memzero_page(a, 4000, 97)],
   ["clearing pages past the folio", "no-page-overrun", (a) => clear_user_highpages(a, 0, 2)],
   ["a folio helper past the folio", "no-page-overrun", (a) => folio_zero_range(page_folio(a), 1, 4096)],

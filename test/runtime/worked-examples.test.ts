@@ -40,11 +40,11 @@ import {
   rulesBrokenBy,
   taskCounts,
 } from "./support.js";
-import { Machine as MachineClass } from "../../src/runtime/machine.js";
+import { Machine as MachineClass } from "../../src/runtime/machine/machine.js";
 
 const PAE = { preset: "i386-pae" } as const;
 const COLLECTING = { ...PAE, onViolation: "collect" } as const;
-const poolCount = (machine: Machine, slot: number) => MachineClass.kernelOf(machine).pool!.counts[slot];
+const poolCount = (machine: Machine, slot: number) => MachineClass.kernelOf(machine).space.pool!.counts[slot];
 const lowFolio = () => folio_alloc(GFP_KERNEL, 2)!;
 
 function localAddresses(pages: Page[]): bigint[] {

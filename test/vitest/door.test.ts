@@ -1,4 +1,6 @@
 import {
+  type Address,
+  DEFINE_MUTEX,
   GFP_HIGHUSER,
   HighmemViolation,
   type Page,
@@ -7,17 +9,21 @@ import {
   copy_highpage,
   createMachine,
   explore,
+  guard_migrate,
   kmap,
   kmap_local_page,
   kthread_run,
   kunmap,
   kunmap_local,
   msleep,
+  mutex_is_locked,
+  mutex_lock,
+  preempt_disable,
   schedule_work,
 } from "eslint-plugin-kmap/runtime";
 import { test } from "eslint-plugin-kmap/vitest";
-import { beforeEach, describe, expect } from "vitest";
-import { taskCounts } from "../runtime/support.js";
+import { aroundEach, beforeEach, describe, expect } from "vitest";
+import { realTimer, taskCounts } from "../runtime/support.js";
 
 const newPage = () => alloc_page(GFP_HIGHUSER)!;
 
@@ -40,6 +46,25 @@ describe("test", () => {
     withPage("runs them on its machine", ({ page, machine }) => {
       copy_highpage(page, fromHook);
       expect(machine.stats.localMaps).toBe(2);
+    });
+  });
+
+  describe("with an automatic fixture", () => {
+    aroundEach((runTest) => runTest());
+    const withMapping = test.extend<{ mapped: Address }>({
+      mapped: [
+        // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
+        async ({}, use) => {
+          using address = kmap_local_page(newPage());
+          await use(address);
+        },
+        { auto: true },
+      ],
+    });
+
+    withMapping("sets it up and tears it down in the test's own task", ({ mapped, machine }) => {
+      mapped.writeU8(0, 7);
+      expect(machine.stats.localMaps).toBe(1);
     });
   });
 
@@ -66,6 +91,23 @@ describe("toViolate", () => {
     expect(() => kmap_local_page(newPage())).toViolate("require-unmap");
     await expect(() => kmap(newPage())).toViolate("require-unmap");
     expect(taskCounts().slots).toBe(0);
+  });
+
+  test("sees an await across a mapping, be that the test's own or leaked as well", async () => {
+    await expect(() => kmap_local_page(newPage()) && realTimer()).toViolate("no-await-while-mapped");
+    using _ = kmap_local_page(newPage());
+    await expect(realTimer).toViolate("no-await-while-mapped");
+  });
+
+  test("undoes what the violation kept the function from undoing, and no more", async () => {
+    const lock = DEFINE_MUTEX();
+    using _ = guard_migrate();
+    await expect(async () => {
+      await mutex_lock(lock);
+      preempt_disable();
+      await msleep(1);
+    }).toViolate("no-sleep-in-atomic");
+    expect([taskCounts(), mutex_is_locked(lock)]).toMatchObject([{ preempt: 0, migrate: 1 }, false]);
   });
 
   test("waits for the tasks that the function starts", async () => {

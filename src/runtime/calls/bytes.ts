@@ -1,6 +1,8 @@
-import { checkFits, checkInteger } from "../arguments.js";
-import { type Call, enterQuietly } from "../call.js";
-import { type Bytes, checkBytes, copy, fill, gather, reach } from "../mapping/access.js";
+import { checkFits, checkInteger } from "../base/arguments.js";
+import { checkBytes, copy, fill, gather, reach } from "../checks/access.js";
+import type { Call } from "../checks/call.js";
+import { enterQuietly } from "../checks/enter.js";
+import type { Bytes } from "./address.js";
 
 function move(call: Call, dst: Bytes, src: Bytes, n: number): void {
   checkInteger(call.name, "n", n);

@@ -1,14 +1,15 @@
-import { checkInteger } from "../arguments.js";
-import { type Call, enter, enterQuietly } from "../call.js";
-import { fill, reach } from "../mapping/access.js";
-import type { Address } from "../mapping/address.js";
-import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
-import { checkAddress } from "../mapping/validity.js";
-import { checkPage, checkUserPlace } from "../memory/check-page.js";
+import { checkInteger } from "../base/arguments.js";
+import { PAGE_SIZE } from "../base/units.js";
+import { fill, reach } from "../checks/access.js";
+import { bytesAt, overruns, whileMapped } from "../checks/borrow.js";
+import type { Call } from "../checks/call.js";
+import { checkPage, checkUserPlace } from "../checks/check-page.js";
+import { enter, enterQuietly } from "../checks/enter.js";
+import { allocate } from "../checks/references.js";
+import { checkAddress } from "../checks/validity.js";
 import { GFP_HIGHUSER_MOVABLE } from "../memory/gfp.js";
 import type { Folio, Page } from "../memory/page.js";
-import { allocate } from "../memory/references.js";
-import { PAGE_SIZE } from "../units.js";
+import type { Address } from "./address.js";
 
 function clearMapped(call: Call, addr: Address, vaddr: number | bigint, page: Page, npages: number): void {
   checkAddress(call, addr);
@@ -19,14 +20,14 @@ function clearMapped(call: Call, addr: Address, vaddr: number | bigint, page: Pa
 }
 
 function mapAndClear(call: Call, first: Page, vaddr: number | bigint, npages: number): void {
-  const { memory, slots } = call.kernel;
+  const { memory, space } = call.kernel;
   checkPage(call, first);
   checkUserPlace(call, vaddr);
   checkInteger(call.name, "npages", npages, 1, memory.totalPages - first.pfn);
   const { allocation } = first;
   const end = (first.pfn - allocation.pfn + npages) * PAGE_SIZE;
   if (overruns(call, end, allocation.size, "folio")) return;
-  const pagesPerMapping = slots ? 1 : npages;
+  const pagesPerMapping = space.slots ? 1 : npages;
   for (let done = 0; done < npages; done += pagesPerMapping) {
     const page = memory.pageAt(first.pfn + done);
     whileMapped(call, page, () => fill(bytesAt(call, page, 0, pagesPerMapping * PAGE_SIZE), 0));

@@ -1,10 +1,12 @@
-import { type Call, enter } from "../call.js";
-import { type Bytes, checkBytes, copy, gather, reach, slice } from "../mapping/access.js";
-import { bytesAt, forEachChunk, overruns, pageHolding, whileMapped } from "../mapping/borrow.js";
-import { isMappedByPage } from "../mapping/map-local.js";
-import { checkFolio, checkRange } from "../memory/check-page.js";
+import { PAGE_SIZE } from "../base/units.js";
+import { checkBytes, copy, gather, reach, slice } from "../checks/access.js";
+import { bytesAt, forEachChunk, overruns, pageHolding, whileMapped } from "../checks/borrow.js";
+import type { Call } from "../checks/call.js";
+import { checkFolio, checkRange } from "../checks/check-page.js";
+import { enter } from "../checks/enter.js";
+import { isMappedByPage } from "../checks/map-local.js";
 import type { Allocation, Folio } from "../memory/page.js";
-import { PAGE_SIZE } from "../units.js";
+import type { Bytes } from "./address.js";
 
 function copyOut(call: Call, to: Bytes, folio: Allocation, offset: number, len: number): void {
   checkBytes(call, to, "to", len);

@@ -1,18 +1,18 @@
-import { checkInteger } from "../arguments.js";
-import { type Call, enter, enterQuietly } from "../call.js";
-import { hex } from "../format.js";
-import { type Bytes, checkBytes, copy, fill, gather, reach, slice } from "../mapping/access.js";
-import { Address } from "../mapping/address.js";
-import { forEachChunk, overruns } from "../mapping/borrow.js";
-import { isMappedByPage, mapLocal } from "../mapping/map-local.js";
+import { checkInteger } from "../base/arguments.js";
+import { hex } from "../base/format.js";
+import { PAGE_SIZE } from "../base/units.js";
+import { checkBytes, copy, fill, gather, reach, slice } from "../checks/access.js";
+import { forEachChunk, overruns } from "../checks/borrow.js";
+import type { Call } from "../checks/call.js";
+import { checkFolio, checkRange } from "../checks/check-page.js";
+import { enter, enterQuietly } from "../checks/enter.js";
+import { isMappedByPage, mapLocal } from "../checks/map-local.js";
+import { report } from "../checks/report.js";
+import { orderFault, release } from "../checks/unmap.js";
+import { checkAddress } from "../checks/validity.js";
 import type { Mapping } from "../mapping/mapping.js";
-import { release } from "../mapping/release.js";
-import { orderFault } from "../mapping/unmap.js";
-import { checkAddress } from "../mapping/validity.js";
-import { checkFolio, checkRange } from "../memory/check-page.js";
 import type { Folio, Page } from "../memory/page.js";
-import { report } from "../report/report.js";
-import { PAGE_SIZE } from "../units.js";
+import { Address, type Bytes } from "./address.js";
 
 function remap(call: Call, mapping: Mapping, page: Page): Address {
   release(call, mapping);
@@ -36,10 +36,12 @@ export function folio_zero_tail(folio: Folio, offset: number, kaddr: Address): A
       `folio_zero_tail: ${hex(kaddr.value)} is not a local address of byte ${offset} of the folio`,
     );
   }
-  const restOfPage = reach(call, "writes", kaddr, Math.max(PAGE_SIZE - kaddr.offset, 0));
+  // From a page's edge, the kernel zeroes a whole page through `kaddr`. Only at the folio's end is nothing left.
+  const length = offset === allocation.size ? 0 : PAGE_SIZE - (offset % PAGE_SIZE);
+  const restOfPage = reach(call, "writes", kaddr, length);
   if (mapping.state !== "live" || mapping.context !== call.context) return kaddr;
   const laterPages = Array.from({ length: 2 ** folio.order }, (_, i) => allocation.page(i)).slice(
-    mappedFrom / PAGE_SIZE + 1,
+    Math.floor(offset / PAGE_SIZE) + 1,
   );
   // Reported for lowmem too, where nothing is remapped.
   const disorder = laterPages.length > 0 ? orderFault(call, mapping) : undefined;

@@ -1,10 +1,11 @@
-import { checkInteger } from "../arguments.js";
-import { type Call, enter } from "../call.js";
-import { fill } from "../mapping/access.js";
-import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
-import { checkFolio, checkPage } from "../memory/check-page.js";
+import { checkInteger } from "../base/arguments.js";
+import { PAGE_SIZE } from "../base/units.js";
+import { fill } from "../checks/access.js";
+import { bytesAt, overruns, whileMapped } from "../checks/borrow.js";
+import type { Call } from "../checks/call.js";
+import { checkFolio, checkPage } from "../checks/check-page.js";
+import { enter } from "../checks/enter.js";
 import type { Folio, Page } from "../memory/page.js";
-import { PAGE_SIZE } from "../units.js";
 
 type Segment = readonly [start: number, end: number];
 
@@ -18,7 +19,8 @@ function zeroSegments(call: Call, first: Page, segments: readonly Segment[]): vo
   const size = first.pfn === first.allocation.pfn ? first.allocation.size : PAGE_SIZE;
   if (segments.some(([, end]) => overruns(call, end, size, size > PAGE_SIZE ? "folio" : "page"))) return;
 
-  const { slots, stats, memory } = call.kernel;
+  const { space, stats, memory } = call.kernel;
+  const { slots } = space;
   const bytesPerMapping = slots ? PAGE_SIZE : size;
   for (let base = 0; base < size; base += bytesPerMapping) {
     const pieces = segments.flatMap(([start, end]) => {

@@ -1,15 +1,15 @@
-import { checkChoice, checkInteger } from "../arguments.js";
-import { type Call, enter, enterQuietly } from "../call.js";
-import { hex } from "../format.js";
-import { Address } from "../mapping/address.js";
-import { mapLocal } from "../mapping/map-local.js";
-import { unmapAddress } from "../mapping/unmap.js";
-import { checkFolio, checkPage, pageOfFrame } from "../memory/check-page.js";
+import { checkChoice, checkInteger } from "../base/arguments.js";
+import { hex } from "../base/format.js";
+import { PAGE_SIZE } from "../base/units.js";
+import type { Call } from "../checks/call.js";
+import { checkFolio, checkPage, pageOfFrame } from "../checks/check-page.js";
+import { enter, enterQuietly } from "../checks/enter.js";
+import { mapLocal } from "../checks/map-local.js";
+import { checkAllocated, dropReference } from "../checks/references.js";
+import { noteDeprecated, report } from "../checks/report.js";
+import { unmapAddress } from "../checks/unmap.js";
 import type { Allocation, Folio, Page } from "../memory/page.js";
-import { checkAllocated, dropReference } from "../memory/references.js";
-import { noteDeprecated, report } from "../report/report.js";
-import { callerSite } from "../report/site.js";
-import { PAGE_SIZE } from "../units.js";
+import { Address } from "./address.js";
 
 /** The protection of a mapping that can be read and written. */
 export const PAGE_KERNEL = "read-write";
@@ -28,14 +28,14 @@ function mapWithProtection(call: Call, kind: "local" | "atomic", page: Page, pro
 
 /** Maps a page for the calling context only. Unmap with {@link kunmap_local}, newest first. */
 export function kmap_local_page(page: Page): Address {
-  const call = enter(kmap_local_page, callerSite());
+  const call = enter(kmap_local_page);
   checkPage(call, page);
   return new Address(mapLocal(call, "local", page));
 }
 
 /** Maps the one page of a folio that holds byte `offset`, and gives that byte's address. */
 export function kmap_local_folio(folio: Folio, offset: number): Address {
-  const call = enter(kmap_local_folio, callerSite());
+  const call = enter(kmap_local_folio);
   checkFolio(call, folio);
   checkInteger(call.name, "offset", offset, 0, folio.allocation.size - 1);
   const page = folio.allocation.page(Math.floor(offset / PAGE_SIZE));
@@ -62,7 +62,7 @@ export function kmap_local_page_try_from_panic(page: Page): Address | null {
 
 /** Ends the newest local mapping. `addr` is any address inside its page. */
 export function kunmap_local(addr: Address): void {
-  unmapAddress(enterQuietly(kunmap_local, callerSite()), "local", addr);
+  unmapAddress(enterQuietly(kunmap_local), "local", addr);
 }
 
 /**
@@ -70,7 +70,7 @@ export function kunmap_local(addr: Address): void {
  * @deprecated Use {@link kmap_local_page}, and disable only what the code relies on.
  */
 export function kmap_atomic(page: Page): Address {
-  const call = enter(kmap_atomic, callerSite());
+  const call = enter(kmap_atomic);
   checkPage(call, page);
   noteDeprecated(call);
   return new Address(mapLocal(call, "atomic", page));
@@ -92,7 +92,7 @@ export function kmap_atomic_pfn(pfn: number): Address {
  * @deprecated Use {@link kmap_local_page} and {@link kunmap_local}.
  */
 export function kunmap_atomic(addr: Address): void {
-  unmapAddress(enterQuietly(kunmap_atomic, callerSite()), "atomic", addr);
+  unmapAddress(enterQuietly(kunmap_atomic), "atomic", addr);
 }
 
 function unmapAndPut(call: Call, allocation: Allocation, addr: Address): void {

@@ -1,34 +1,36 @@
-import { type Call, enter } from "../call.js";
-import { Address } from "../mapping/address.js";
+import { KernelError } from "../base/kernel-error.js";
+import type { Call } from "../checks/call.js";
+import { checkIsPage, checkPage, checkSameMachine } from "../checks/check-page.js";
+import { yieldsAnyway } from "../checks/disturb.js";
+import { enter, enterToSleep } from "../checks/enter.js";
+import { noteDeprecated } from "../checks/report.js";
+import { checkMayLockPool, checkMaySleep, unmapThenCheckContext } from "../checks/sleeping.js";
+import { reportMismatch, unmapPage } from "../checks/unmap.js";
+import { checkAddress } from "../checks/validity.js";
 import { Mapping } from "../mapping/mapping.js";
 import type { Pool } from "../mapping/pool.js";
-import { reportMismatch, unmapPage } from "../mapping/unmap.js";
-import { checkAddress } from "../mapping/validity.js";
-import { checkIsPage, checkPage, checkSameMachine } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
-import { noteDeprecated } from "../report/report.js";
-import { callerSite } from "../report/site.js";
-import { checkMayLockPool, checkMaySleep, unmapThenCheckContext } from "../report/sleeping.js";
+import { Address } from "./address.js";
 
 function track(call: Call, page: Page, poolSlot: number | undefined): Address {
-  const { kernel } = call;
-  const base = poolSlot === undefined ? kernel.directAddress(page.pfn) : kernel.pool!.addressOf(poolSlot);
-  const mapping = new Mapping(call, "kmap", [page], base);
+  const { space } = call.kernel;
+  const base = poolSlot === undefined ? space.directAddress(page.pfn) : space.pool!.addressOf(poolSlot);
+  const mapping = new Mapping(call, call.keep(), "kmap", [page], base);
   mapping.poolSlot = poolSlot;
-  kernel.globals.add(mapping);
+  space.add(mapping);
   return new Address(mapping);
 }
 
 async function mapGlobally(call: Call, page: Page): Promise<Address> {
-  const { kernel, task, site } = call;
-  const pool = page.allocation.isHighmem ? kernel.pool : null;
-  // Under `explore`, a call that may sleep sometimes does.
-  if (kernel.disturb && kernel.scheduler.random?.oneIn(2)) await kernel.scheduler.yield(task);
+  const { kernel, task } = call;
+  const { site } = call.keep();
+  const queue = page.allocation.isHighmem ? kernel.poolQueue : null;
+  if (yieldsAnyway(call)) await kernel.scheduler.yield(task, call);
   for (;;) {
     checkPage(call, page); // Again after each sleep: another task may have freed it.
-    const slot = pool?.acquire(page.pfn);
-    if (!pool || slot !== undefined) return track(call, page, slot);
-    await pool.untilReleased(task, site);
+    const slot = queue?.acquire(page.pfn);
+    if (!queue || slot !== undefined) return track(call, page, slot);
+    await queue.wait(task, page, site, call);
   }
 }
 
@@ -50,8 +52,9 @@ function unmapArgument(call: Call, page: unknown): void {
 
 function requirePool(call: Call, page: Page): Pool {
   checkPage(call, page);
-  const { pool, config } = call.kernel;
-  if (!pool) throw new Error(`${call.name}: ${config.preset} has no highmem, and so no such function`);
+  const { space, config } = call.kernel;
+  const { pool } = space;
+  if (!pool) throw new KernelError(`${call.name}: ${config.preset} has no highmem, and so no such function`);
   return pool;
 }
 
@@ -59,12 +62,13 @@ function requirePool(call: Call, page: Page): Pool {
  * Maps a page at an address that every context may use. Sleeps while the pool is full.
  * @deprecated Use `kmap_local_page`, if the address stays in the calling context.
  */
-export async function kmap(page: Page): Promise<Address> {
-  const call = enter(kmap, callerSite());
-  checkPage(call, page);
-  noteDeprecated(call);
-  checkMaySleep(call);
-  return mapGlobally(call, page);
+export function kmap(page: Page): Promise<Address> {
+  return enterToSleep(kmap, async (call) => {
+    checkPage(call, page);
+    noteDeprecated(call);
+    checkMaySleep(call);
+    return mapGlobally(call, page);
+  });
 }
 
 /**
@@ -72,16 +76,17 @@ export async function kmap(page: Page): Promise<Address> {
  * @deprecated Use `kmap_local_page` and `kunmap_local`.
  */
 export function kunmap(page: Page): void {
-  unmapGlobally(enter(kunmap, callerSite()), page);
+  unmapGlobally(enter(kunmap), page);
 }
 
 /** The pool half of {@link kmap}. Only for a highmem page; end it with {@link kunmap_high}. */
-export async function kmap_high(page: Page): Promise<Address> {
-  const call = enter(kmap_high);
-  requirePool(call, page);
-  if (!page.allocation.isHighmem) throw new RangeError("kmap_high: page must be in highmem");
-  checkMaySleep(call);
-  return mapGlobally(call, page);
+export function kmap_high(page: Page): Promise<Address> {
+  return enterToSleep(kmap_high, async (call) => {
+    requirePool(call, page);
+    if (!page.allocation.isHighmem) throw new RangeError("kmap_high: page must be in highmem");
+    checkMaySleep(call);
+    return mapGlobally(call, page);
+  });
 }
 
 /** ARM only. Shares the page's pool slot without sleeping, or gives null. End it with {@link kunmap_high}. */
@@ -89,7 +94,8 @@ export function kmap_high_get(page: Page): Address | null {
   const call = enter(kmap_high_get);
   const pool = requirePool(call, page);
   const { preset, kmapHighGet } = call.kernel.config;
-  if (preset !== "arm") throw new Error(`kmap_high_get: only arm has this function, and this is ${preset}`);
+  if (preset !== "arm")
+    throw new KernelError(`kmap_high_get: only arm has this function, and this is ${preset}`);
   const slot = kmapHighGet ? pool.share(page.pfn) : undefined;
   return slot === undefined ? null : track(call, page, slot);
 }
@@ -103,5 +109,5 @@ export function kunmap_high(page: Page): void {
 export function kmap_flush_unused(): void {
   const call = enter(kmap_flush_unused);
   checkMayLockPool(call);
-  call.kernel.pool?.flushUnused();
+  call.kernel.space.pool?.flushUnused();
 }

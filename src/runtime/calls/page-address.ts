@@ -1,27 +1,29 @@
-import { type Call, enter } from "../call.js";
-import { hex } from "../format.js";
-import { contains } from "../layout.js";
-import { Address } from "../mapping/address.js";
+import { hex } from "../base/format.js";
+import { BIG_PAGE_SIZE, PAGE_SIZE } from "../base/units.js";
+import type { Call } from "../checks/call.js";
+import { checkPage } from "../checks/check-page.js";
+import { enter } from "../checks/enter.js";
+import { report } from "../checks/report.js";
+import { checkAddress, validityFault } from "../checks/validity.js";
+import { contains } from "../config/layout.js";
 import { Mapping } from "../mapping/mapping.js";
-import { checkAddress, validityFault } from "../mapping/validity.js";
-import { checkPage } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
-import { report } from "../report/report.js";
-import { BIG_PAGE_SIZE, PAGE_SIZE } from "../units.js";
+import { Address } from "./address.js";
 
 function directAddressOf(call: Call, { allocation, pfn }: Page): Address {
   const mapping = new Mapping(
     call,
+    call,
     "direct",
     [allocation.page(0)],
-    call.kernel.directAddress(allocation.pfn),
+    call.kernel.space.directAddress(allocation.pfn),
   );
   return new Address(mapping, (pfn - allocation.pfn) * PAGE_SIZE);
 }
 
 /** A pool address that nobody holds. It reaches whatever the slot shows when it is used. */
 function unheldAddress(call: Call, page: Page, base: bigint): Address {
-  const mapping = new Mapping(call, "direct", [page], base);
+  const mapping = new Mapping(call, call, "direct", [page], base);
   mapping.state = "reclaimed";
   return new Address(mapping);
 }
@@ -33,11 +35,11 @@ function unheldAddress(call: Call, page: Page, base: bigint): Address {
 export function page_address(page: Page): Address | null {
   const call = enter(page_address);
   checkPage(call, page);
-  const { pool, globals } = call.kernel;
+  const { pool, globals } = call.kernel.space;
   const { isHighmem, mayBeHighmem } = page.allocation;
   if (!isHighmem && !mayBeHighmem) return directAddressOf(call, page);
 
-  const held = globals.kmapsOf(page.pfn).at(-1);
+  const held = globals.kmapOf(page.pfn);
   const slot = pool?.slotOfFrame.get(page.pfn);
   const isSetByHand = slot !== undefined && pool?.frameIn(slot) !== page.pfn;
   if (!held && !isSetByHand) {
@@ -57,7 +59,8 @@ export function set_page_address(page: Page, virtual: Address | null): void {
   const call = enter(set_page_address);
   checkPage(call, page);
   if (virtual !== null) checkAddress(call, virtual, "virtual");
-  const { pool, layout } = call.kernel;
+  const { layout, space } = call.kernel;
+  const { pool } = space;
   if (!pool) return;
   if (!page.allocation.isHighmem) throw new RangeError("set_page_address: page must be in highmem");
   if (virtual === null) pool.slotOfFrame.delete(page.pfn);

@@ -1,10 +1,13 @@
-import { checkFits } from "../arguments.js";
-import { type Call, enter } from "../call.js";
-import { type Bytes, checkBytes, copy, fill, reach } from "../mapping/access.js";
-import { bytesAt, overruns, whileMapped } from "../mapping/borrow.js";
-import { checkPage, checkRange, checkUserPlace } from "../memory/check-page.js";
-import type { Page } from "../memory/page.js";
-import { PAGE_SIZE } from "../units.js";
+import { checkFits } from "../base/arguments.js";
+import { PAGE_SIZE } from "../base/units.js";
+import { checkBytes, copy, fill, reach } from "../checks/access.js";
+import { bytesAt, overruns, whileMapped } from "../checks/borrow.js";
+import type { Call } from "../checks/call.js";
+import { checkFolio, checkPage, checkRange, checkUserPlace } from "../checks/check-page.js";
+import { isMadeToFail } from "../checks/disturb.js";
+import { enter } from "../checks/enter.js";
+import type { Folio, Page } from "../memory/page.js";
+import type { Bytes } from "./address.js";
 
 function fillRange(call: Call, page: Page, offset: number, val: number, len: number): void {
   checkPage(call, page);
@@ -13,13 +16,14 @@ function fillRange(call: Call, page: Page, offset: number, val: number, len: num
   whileMapped(call, page, () => fill(bytesAt(call, page, offset, len), val));
 }
 
-function copyWholePage(call: Call, to: Page, from: Page): void {
+/** Gives the number of bytes left uncopied. An injected machine check comes half way. */
+function copyWholePage(call: Call, to: Page, from: Page, survivesMachineCheck = false): number {
   checkPage(call, to, "to");
   checkPage(call, from, "from");
-  const { memory } = call.kernel;
-  whileMapped(call, from, () =>
-    whileMapped(call, to, () => memory.frame(to.pfn).set(memory.frame(from.pfn))),
-  );
+  const length = survivesMachineCheck && isMadeToFail(call, "machine-check") ? PAGE_SIZE / 2 : PAGE_SIZE;
+  const move = (): void => copy(bytesAt(call, to, 0, length), bytesAt(call, from, 0, length));
+  whileMapped(call, from, () => whileMapped(call, to, move));
+  return PAGE_SIZE - length;
 }
 
 /** Copies out of one page. */
@@ -92,10 +96,9 @@ export function copy_highpage(to: Page, from: Page): void {
   copyWholePage(enter(copy_highpage), to, from);
 }
 
-/** As {@link copy_highpage}. Gives the number of bytes left uncopied: 0, as modelled memory never fails. */
+/** As {@link copy_highpage}. Gives the number of bytes left uncopied: 0, unless fault injection fails it. */
 export function copy_mc_highpage(to: Page, from: Page): number {
-  copyWholePage(enter(copy_mc_highpage), to, from);
-  return 0;
+  return copyWholePage(enter(copy_mc_highpage), to, from, true);
 }
 
 /** As {@link copy_highpage}, for a page that user space will see at `vaddr`. */
@@ -114,6 +117,19 @@ export function copy_mc_user_highpage(
 ): number {
   const call = enter(copy_mc_user_highpage);
   checkUserPlace(call, vaddr, vma);
-  copyWholePage(call, to, from);
-  return 0;
+  return copyWholePage(call, to, from, true);
+}
+
+/** Writes a page's data cache back, as is due after a write that user space will read. The model counts it. */
+export function flush_dcache_page(page: Page): void {
+  const call = enter(flush_dcache_page);
+  checkPage(call, page);
+  call.kernel.stats.cacheFlushes++;
+}
+
+/** As {@link flush_dcache_page}, for a whole folio. */
+export function flush_dcache_folio(folio: Folio): void {
+  const call = enter(flush_dcache_folio);
+  checkFolio(call, folio);
+  call.kernel.stats.cacheFlushes++;
 }

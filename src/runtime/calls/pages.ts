@@ -1,10 +1,10 @@
-import { checkInteger, checkPosition } from "../arguments.js";
-import { enter } from "../call.js";
-import { Address } from "../mapping/address.js";
-import { checkFolio, checkIsFolio, checkIsPage, checkPage, pageOfFrame } from "../memory/check-page.js";
+import { checkInteger, checkPosition } from "../base/arguments.js";
+import { BIG_PAGE_SIZE, PAGE_SIZE } from "../base/units.js";
+import { checkFolio, checkIsFolio, checkIsPage, checkPage, pageOfFrame } from "../checks/check-page.js";
+import { enter } from "../checks/enter.js";
+import { addReference, allocate, dropReference } from "../checks/references.js";
 import type { Folio, Page } from "../memory/page.js";
-import { addReference, allocate, dropReference } from "../memory/references.js";
-import { BIG_PAGE_SIZE, PAGE_SIZE } from "../units.js";
+import { Address } from "./address.js";
 
 /** Allocates a page with one reference. Null when out of memory. */
 export function alloc_page(gfp: number): Page | null {

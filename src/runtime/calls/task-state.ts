@@ -1,19 +1,17 @@
-import { type Call, enter } from "../call.js";
+import type { Call } from "../checks/call.js";
+import { enter } from "../checks/enter.js";
+import { guardOf } from "../checks/guard.js";
+import { enable, takeHold } from "../checks/holds.js";
 import type { Disableable } from "../tasks/task.js";
 
-function disable({ task, kernel }: Call, what: Disableable): void {
-  task.disabled[what]++;
-  kernel.scheduler.watch();
-}
-
-function enable({ task, name }: Call, what: Disableable): void {
-  if (task.disabled[what] === 0) throw new Error(`${name}: there is no ${what}_disable() to undo`);
-  task.disabled[what]--;
+function guard(call: Call, what: Disableable): Disposable {
+  takeHold(call, what);
+  return guardOf(call, (ending) => enable(ending, what));
 }
 
 /** Forbids sleeping and migration until the matching {@link preempt_enable}. Calls nest. */
 export function preempt_disable(): void {
-  disable(enter(preempt_disable), "preempt");
+  takeHold(enter(preempt_disable), "preempt");
 }
 
 /** Undoes one {@link preempt_disable}. */
@@ -23,7 +21,7 @@ export function preempt_enable(): void {
 
 /** Makes user copies fail instead of faulting, until the matching {@link pagefault_enable}. Calls nest. */
 export function pagefault_disable(): void {
-  disable(enter(pagefault_disable), "pagefault");
+  takeHold(enter(pagefault_disable), "pagefault");
 }
 
 /** Undoes one {@link pagefault_disable}. */
@@ -33,12 +31,27 @@ export function pagefault_enable(): void {
 
 /** Pins the task to its CPU until the matching {@link migrate_enable}. It may still sleep. Calls nest. */
 export function migrate_disable(): void {
-  disable(enter(migrate_disable), "migrate");
+  takeHold(enter(migrate_disable), "migrate");
 }
 
 /** Undoes one {@link migrate_disable}. */
 export function migrate_enable(): void {
   enable(enter(migrate_enable), "migrate");
+}
+
+/** {@link preempt_disable} to the end of a scope: `using _ = guard_preempt()`. */
+export function guard_preempt(): Disposable {
+  return guard(enter(guard_preempt), "preempt");
+}
+
+/** {@link pagefault_disable} to the end of a scope. */
+export function guard_pagefault(): Disposable {
+  return guard(enter(guard_pagefault), "pagefault");
+}
+
+/** {@link migrate_disable} to the end of a scope. */
+export function guard_migrate(): Disposable {
+  return guard(enter(guard_migrate), "migrate");
 }
 
 /** The CPU that the caller is on. Unless the caller is pinned, that can change at its next call. */

@@ -1,9 +1,13 @@
 import { isUint8Array } from "node:util/types";
-import { checkInteger, wrongType } from "../arguments.js";
-import { type Call, enterQuietly } from "../call.js";
-import { type Bytes, checkBytes, copy, gather, reach } from "../mapping/access.js";
+import { checkInteger, wrongType } from "../base/arguments.js";
+import { GIB } from "../base/units.js";
+import { checkBytes, copy, gather, reach } from "../checks/access.js";
+import type { Call } from "../checks/call.js";
+import { isMadeToFail } from "../checks/disturb.js";
+import { enterQuietly } from "../checks/enter.js";
+import { checkMayFault } from "../checks/sleeping.js";
 import { UserAddress } from "../memory/user.js";
-import { GIB } from "../units.js";
+import type { Bytes } from "./address.js";
 
 function checkCopy(call: Call, user: unknown, userParameter: string, n: number): void {
   checkInteger(call.name, "n", n);
@@ -12,10 +16,14 @@ function checkCopy(call: Call, user: unknown, userParameter: string, n: number):
 }
 
 /** The part of the user's range that can be reached. A plain array stands for pages that are all present. */
-function reachUser({ task, kernel }: Call, user: UserAddress | Uint8Array, n: number): Uint8Array {
-  if (!(user instanceof UserAddress)) return user.subarray(0, n);
+function reachUser(call: Call, user: UserAddress | Uint8Array, n: number): Uint8Array {
+  const { task, kernel } = call;
+  checkMayFault(call);
+  // An injected fault comes half way, so that the caller has a partial copy to deal with.
+  const length = n > 0 && isMadeToFail(call, "user-copy") ? Math.floor(n / 2) : n;
+  if (!(user instanceof UserAddress)) return user.subarray(0, length);
   const mayFault = task.count("pagefault") + task.count("preempt") + task.interruptDepth === 0;
-  const { bytes, faults } = user.reach(n, mayFault);
+  const { bytes, faults } = user.reach(length, mayFault);
   kernel.stats.pageFaults += faults;
   return bytes;
 }

@@ -1,16 +1,19 @@
-import { wrongType } from "../arguments.js";
-import { type Call, enter } from "../call.js";
-import { Address } from "../mapping/address.js";
+import { wrongType } from "../base/arguments.js";
+import { KernelError } from "../base/kernel-error.js";
+import type { Call } from "../checks/call.js";
+import { checkPage } from "../checks/check-page.js";
+import { isMadeToFail } from "../checks/disturb.js";
+import { enter } from "../checks/enter.js";
+import { checkMaySleep, unmapThenCheckContext } from "../checks/sleeping.js";
+import { unmapAddress } from "../checks/unmap.js";
 import { Mapping } from "../mapping/mapping.js";
-import { unmapAddress } from "../mapping/unmap.js";
 import type { VmallocSpace } from "../mapping/vmalloc.js";
-import { checkPage } from "../memory/check-page.js";
 import type { Page } from "../memory/page.js";
-import { checkMaySleep, unmapThenCheckContext } from "../report/sleeping.js";
+import { Address } from "./address.js";
 
 function requireVmalloc({ kernel, name }: Call): VmallocSpace {
-  if (!kernel.vmalloc) throw new Error(`${name}: a machine without an MMU cannot remap pages`);
-  return kernel.vmalloc;
+  if (!kernel.space.vmalloc) throw new KernelError(`${name}: a machine without an MMU cannot remap pages`);
+  return kernel.space.vmalloc;
 }
 
 /**
@@ -25,10 +28,11 @@ export function vmap(pages: readonly Page[]): Address | null {
   const vmalloc = requireVmalloc(call);
   checkMaySleep(call);
   if (pages.length === 0 || pages.length > call.kernel.memory.totalPages) return null;
+  if (isMadeToFail(call, "vmap")) return null;
   const base = vmalloc.map(pages.map(({ pfn }) => pfn));
   if (base === undefined) return null;
-  const mapping = new Mapping(call, "vmap", [...pages], base);
-  call.kernel.globals.add(mapping);
+  const mapping = new Mapping(call, call.keep(), "vmap", [...pages], base);
+  call.kernel.space.add(mapping);
   return new Address(mapping);
 }
 

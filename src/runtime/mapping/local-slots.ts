@@ -1,9 +1,8 @@
-import { type Region, slotSpacing } from "../layout.js";
-import type { Config } from "../options.js";
-import type { Stats } from "../stats.js";
-import type { Cpu } from "../tasks/cpus.js";
-import type { Task } from "../tasks/task.js";
-import { BIG_PAGE_SIZE, pagesToBytes } from "../units.js";
+import { BIG_PAGE_SIZE, pagesToBytes } from "../base/units.js";
+import { type Region, slotSpacing } from "../config/layout.js";
+import type { Config } from "../config/options.js";
+import type { Stats } from "../config/stats.js";
+import type { Mapper } from "./mapping.js";
 
 /** The hardware behind local mappings: the stack is the task's, and the addresses are the CPU's. */
 export class LocalSlots {
@@ -11,6 +10,8 @@ export class LocalSlots {
   readonly #perCpu: number;
   readonly #step: number;
   readonly #flushesOnMap: boolean;
+  /** For each CPU, the task whose slots it shows. */
+  readonly #shown: (Mapper | undefined)[] = [];
 
   constructor(
     config: Config,
@@ -22,32 +23,34 @@ export class LocalSlots {
     this.#flushesOnMap = config.architecture.family === "arm";
   }
 
-  push(task: Task, pfn: number): bigint {
+  push(task: Mapper, pfn: number): bigint {
     const slot = task.slots.push(pfn) * this.#step - 1;
     this.#countMaps(1);
     return this.#top - pagesToBytes(task.cpu.id * this.#perCpu + slot);
   }
 
   /** Always the top slot, whichever address was unmapped. */
-  pop(task: Task): void {
+  pop(task: Mapper): void {
     task.slots.pop();
     this.#countUnmaps(1);
   }
 
-  save(task: Task): void {
+  save(task: Mapper): void {
+    this.#shown[task.cpu.id] = undefined;
     this.#countUnmaps(task.slots.length);
   }
 
-  restore(task: Task): void {
+  restore(task: Mapper): void {
+    this.#shown[task.cpu.id] = task;
     this.#countMaps(task.slots.length);
   }
 
   /** The frame that a slot's address shows now, which depends on who runs on its CPU. */
-  frameAt(pageAddress: bigint, cpus: readonly Cpu[]): number | undefined {
+  frameAt(pageAddress: bigint): number | undefined {
     const index = Number((this.#top - pageAddress) / BIG_PAGE_SIZE);
     const depth = ((index % this.#perCpu) + 1) / this.#step;
     const isGuard = !Number.isInteger(depth);
-    return isGuard ? undefined : cpus[Math.floor(index / this.#perCpu)]?.current?.slots[depth - 1];
+    return isGuard ? undefined : this.#shown[Math.floor(index / this.#perCpu)]?.slots[depth - 1];
   }
 
   #countMaps(count: number): void {

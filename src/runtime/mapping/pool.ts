@@ -1,9 +1,6 @@
-import type { Region } from "../layout.js";
-import type { Site } from "../report/site.js";
-import type { Stats } from "../stats.js";
-import type { Scheduler } from "../tasks/scheduler.js";
-import type { Sleep, Task } from "../tasks/task.js";
-import { BIG_PAGE_SIZE, pagesToBytes } from "../units.js";
+import { BIG_PAGE_SIZE, pagesToBytes } from "../base/units.js";
+import type { Region } from "../config/layout.js";
+import type { Stats } from "../config/stats.js";
 
 const FREE = 0;
 /** No users, but still mapped: only a sweep frees the slot. Each user adds one to this. */
@@ -15,15 +12,21 @@ export class Pool {
   /** What `page_address` reports. `set_page_address` can change it behind the pool's back. */
   readonly slotOfFrame = new Map<number, number>();
   readonly #frameInSlot = new Map<number, number>();
-  readonly #waiters: Sleep[] = [];
+  readonly #idleSlots = new Set<number>();
   #cursor = 0;
+  /** Called when a slot loses its last user. */
+  onIdleSlot: (() => void) | undefined;
 
   constructor(
     private readonly region: Region,
     private readonly stats: Stats,
-    private readonly scheduler: Scheduler,
   ) {
     this.counts = new Uint32Array(Number((region.end - region.start) / BIG_PAGE_SIZE));
+  }
+
+  /** Whether every slot has a user. */
+  get isFull(): boolean {
+    return this.#slotsInUse === this.counts.length;
   }
 
   addressOf(slot: number): bigint {
@@ -38,30 +41,41 @@ export class Pool {
     return this.#frameInSlot.get(slot);
   }
 
+  /** A forged record must not hand out a slot that holds another frame. */
+  slotShowing(pfn: number): number | undefined {
+    const slot = this.slotOfFrame.get(pfn);
+    return slot !== undefined && this.frameIn(slot) === pfn ? slot : undefined;
+  }
+
   /** Takes a reference on the frame's slot, if it has one. */
   share(pfn: number): number | undefined {
     this.stats.poolLockAcquisitions++;
-    const slot = this.slotOfFrame.get(pfn);
-    // A forged record must not hand out a slot that holds another frame.
-    if (slot === undefined || this.frameIn(slot) !== pfn) return undefined;
-    this.counts[slot]!++;
+    const slot = this.slotShowing(pfn);
+    if (slot !== undefined && this.counts[slot]!++ === IDLE) this.#idleSlots.delete(slot);
     return slot;
   }
 
   /** Shares the frame's slot or maps it into a free one. Gives nothing if the caller has to wait. */
   acquire(pfn: number): number | undefined {
-    return this.share(pfn) ?? this.#mapIntoFreeSlot(pfn);
+    if (!this.isFull || this.slotShowing(pfn) !== undefined) {
+      return this.share(pfn) ?? this.#mapIntoFreeSlot(pfn);
+    }
+    this.countVainSearches(1);
+    return undefined;
+  }
+
+  /** What searching a full pool comes to: the lock, one sweep that frees nothing, and the cursor at the end. */
+  countVainSearches(count: number): void {
+    this.stats.poolLockAcquisitions += count;
+    this.stats.poolSweeps += count;
+    this.#cursor = this.counts.length - 1;
   }
 
   release(slot: number): void {
     this.stats.poolLockAcquisitions++;
     if (--this.counts[slot]! !== IDLE) return;
-    for (const waiter of this.#waiters.splice(0)) this.scheduler.wake(waiter);
-  }
-
-  untilReleased(task: Task, site: Site): Promise<void> {
-    const reason = `one of the ${this.counts.length} kmap pool slots`;
-    return this.scheduler.sleep(task, reason, site, (sleep) => this.#waiters.push(sleep));
+    this.#idleSlots.add(slot);
+    this.onIdleSlot?.();
   }
 
   flushUnused(): void {
@@ -70,39 +84,38 @@ export class Pool {
   }
 
   usage(): string {
-    const inUse = this.counts.filter((count) => count > IDLE).length;
-    return `${inUse} of ${this.counts.length} slots in use, ${this.#frameInSlot.size - inUse} idle`;
+    return `${this.#slotsInUse} of ${this.counts.length} slots in use, ${this.#idleSlots.size} idle`;
   }
 
-  #mapIntoFreeSlot(pfn: number): number | undefined {
-    const size = this.counts.length;
-    for (let probesLeft = size; probesLeft > 0; probesLeft--) {
-      const slot = (this.#cursor = (this.#cursor + 1) % size);
-      if (slot === 0) {
-        this.#sweep();
-        probesLeft = size;
-      }
-      if (this.counts[slot] !== FREE) continue;
-      this.counts[slot] = IDLE + 1;
-      this.#frameInSlot.set(slot, pfn);
-      this.slotOfFrame.set(pfn, slot);
-      this.stats.pageTableWrites++;
-      return slot;
+  get #slotsInUse(): number {
+    return this.#frameInSlot.size - this.#idleSlots.size;
+  }
+
+  /** Searches on from the cursor, and sweeps if that wraps. The pool is not full, so there is a slot by then. */
+  #mapIntoFreeSlot(pfn: number): number {
+    let slot = this.counts.indexOf(FREE, this.#cursor + 1);
+    if (slot < 0) {
+      this.#sweep();
+      slot = this.counts.indexOf(FREE);
     }
-    return undefined;
+    this.#cursor = slot;
+    this.counts[slot] = IDLE + 1;
+    this.#frameInSlot.set(slot, pfn);
+    this.slotOfFrame.set(pfn, slot);
+    this.stats.pageTableWrites++;
+    return slot;
   }
 
   #sweep(): void {
-    const mappedBefore = this.#frameInSlot.size;
-    for (const [slot, pfn] of this.#frameInSlot) {
-      if (this.counts[slot] !== IDLE) continue;
+    for (const slot of this.#idleSlots) {
+      const pfn = this.#frameInSlot.get(slot)!;
       this.counts[slot] = FREE;
       this.#frameInSlot.delete(slot);
       if (this.slotOfFrame.get(pfn) === slot) this.slotOfFrame.delete(pfn);
     }
-    const freed = mappedBefore - this.#frameInSlot.size;
     this.stats.poolSweeps++;
-    this.stats.pageTableWrites += freed;
-    if (freed > 0) this.stats.globalTlbFlushes++;
+    this.stats.pageTableWrites += this.#idleSlots.size;
+    if (this.#idleSlots.size > 0) this.stats.globalTlbFlushes++;
+    this.#idleSlots.clear();
   }
 }

@@ -1,7 +1,6 @@
-import type { Region } from "../layout.js";
-import type { Stats } from "../stats.js";
-import type { Scheduler } from "../tasks/scheduler.js";
-import { BIG_PAGE_SIZE, MIB, PAGE_SIZE, pagesToBytes } from "../units.js";
+import { BIG_PAGE_SIZE, MIB, PAGE_SIZE, pagesToBytes } from "../base/units.js";
+import type { Region } from "../config/layout.js";
+import type { Stats } from "../config/stats.js";
 
 const GUARD_PAGES = 1;
 const LAZY_PAGES_PER_CPU_BIT = (32 * MIB) / PAGE_SIZE;
@@ -26,7 +25,7 @@ export class VmallocSpace {
   constructor(
     private readonly region: Region,
     private readonly stats: Stats,
-    private readonly scheduler: Scheduler,
+    private readonly countOnlineCpus: () => number,
   ) {
     this.#totalPages = this.#pageIndex(region.end);
   }
@@ -47,7 +46,7 @@ export class VmallocSpace {
     area.frames = undefined;
     this.stats.pageTableWrites += area.end - area.start - GUARD_PAGES;
     this.#pagesAwaitingFlush += area.end - area.start;
-    const cpuBits = 32 - Math.clz32(this.scheduler.cpus.online.length);
+    const cpuBits = 32 - Math.clz32(this.countOnlineCpus());
     if (this.#pagesAwaitingFlush > LAZY_PAGES_PER_CPU_BIT * cpuBits) this.#flush();
   }
 

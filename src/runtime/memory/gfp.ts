@@ -1,5 +1,5 @@
-import { checkInteger } from "../arguments.js";
-import { hex } from "../format.js";
+import { checkInteger } from "../base/arguments.js";
+import { hex } from "../base/format.js";
 
 const ZONE_DMA = 0x1;
 const ZONE_DMA32 = 0x4;
@@ -11,6 +11,8 @@ export const __GFP_HIGHMEM: number = 0x2;
 export const __GFP_MOVABLE: number = 0x8;
 /** The page is zeroed. Without it, a page keeps the bytes of its last user. */
 export const __GFP_ZERO: number = 0x100;
+/** Fault injection leaves the allocation alone. With no memory left it still gives null. */
+export const __GFP_NOFAIL: number = 0x8000;
 
 /** Lowmem, without sleeping. */
 export const GFP_NOWAIT: number = 0;
@@ -33,7 +35,7 @@ export const GFP_DMA: number = ZONE_DMA;
 /** The first 4 GiB, on x86_64. */
 export const GFP_DMA32: number = ZONE_DMA32;
 
-const KNOWN_BITS = GFP_HIGHUSER_MOVABLE | GFP_ATOMIC | GFP_DMA | GFP_DMA32 | __GFP_ZERO;
+const KNOWN_BITS = GFP_HIGHUSER_MOVABLE | GFP_ATOMIC | GFP_DMA | GFP_DMA32 | __GFP_ZERO | __GFP_NOFAIL;
 
 export type ZoneName = "DMA" | "DMA32" | "NORMAL" | "HIGHMEM";
 

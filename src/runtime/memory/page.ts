@@ -1,6 +1,5 @@
-import type { Mapping } from "../mapping/mapping.js";
-import { PAGE_SIZE } from "../units.js";
-import type { PhysicalMemory } from "./physical.js";
+import type { Origin } from "../base/site.js";
+import { PAGE_SIZE } from "../base/units.js";
 
 /** One allocation. It outlives its frames, so that a stale `Page` is never taken for their next user. */
 export class Allocation {
@@ -9,18 +8,23 @@ export class Allocation {
   /** 0 for a frame that `pfn_to_page` named but nobody allocated. */
   references = 0;
   liveMappings = 0;
-  isFreed = false;
+  allocatedBy: Origin | undefined;
+  freedBy: Origin | undefined;
   /** Whether the flags allowed highmem, wherever the frames came from. */
   mayBeHighmem = false;
   readonly #pages: (Page | undefined)[] = [];
 
   constructor(
-    readonly memory: PhysicalMemory,
+    readonly memory: { readonly firstHighPfn: number },
     readonly pfn: number,
     readonly order: number,
   ) {
     this.folio = new Folio(this);
     this.size = PAGE_SIZE * 2 ** order;
+  }
+
+  get isFreed(): boolean {
+    return this.freedBy !== undefined;
   }
 
   get isHighmem(): boolean {
@@ -37,7 +41,6 @@ export class Page {
   /** The frame's number. */
   readonly pfn: number;
   readonly #allocation: Allocation;
-  #lastKmap: Mapping | undefined;
 
   /** @internal */
   constructor(allocation: Allocation, pfn: number) {
@@ -48,16 +51,6 @@ export class Page {
   /** @internal */
   get allocation(): Allocation {
     return this.#allocation;
-  }
-
-  /** @internal Tells a second `kunmap` from one of a page that was never mapped. */
-  get lastKmap(): Mapping | undefined {
-    return this.#lastKmap;
-  }
-
-  /** @internal */
-  set lastKmap(mapping: Mapping) {
-    this.#lastKmap = mapping;
   }
 }
 

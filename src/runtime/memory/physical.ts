@@ -1,9 +1,13 @@
-import type { Layout } from "../layout.js";
-import type { Config } from "../options.js";
-import { GIB, MIB, PAGE_SIZE } from "../units.js";
+import type { Origin } from "../base/site.js";
+import { GIB, MIB, PAGE_SIZE } from "../base/units.js";
+import type { Layout } from "../config/layout.js";
+import type { Config } from "../config/options.js";
 import { type ZoneName, __GFP_ZERO, highestZone } from "./gfp.js";
 import { Allocation, type Page } from "./page.js";
 import { MAX_PAGE_ORDER, Zone } from "./zone.js";
+
+/** The kernel's PAGE_POISON. */
+const POISON = 0xaa;
 
 /** RAM and its allocator. A frame gets its bytes when it is first touched. */
 export class PhysicalMemory {
@@ -14,8 +18,10 @@ export class PhysicalMemory {
   readonly #frames = new Map<number, Uint8Array>();
   readonly #allocations = new Map<number, Allocation>();
   readonly #unallocated = new Map<number, Allocation>();
+  readonly #poisons: boolean;
 
   constructor(config: Config, layout: Layout) {
+    this.#poisons = config.poison;
     this.totalPages = config.ramBytes / PAGE_SIZE;
     this.firstHighPfn = layout.lowmemBytes / PAGE_SIZE;
     const zones = lowmemZones(config, layout);
@@ -29,11 +35,12 @@ export class PhysicalMemory {
 
   frame(pfn: number): Uint8Array {
     let bytes = this.#frames.get(pfn);
-    if (!bytes) this.#frames.set(pfn, (bytes = new Uint8Array(PAGE_SIZE)));
-    return bytes;
+    if (bytes) return bytes;
+    this.#frames.set(pfn, (bytes = new Uint8Array(PAGE_SIZE)));
+    return this.#poisons ? bytes.fill(POISON) : bytes;
   }
 
-  allocate(gfp: number, order: number): Allocation | null {
+  allocate(gfp: number, order: number, origin: Origin): Allocation | null {
     const wanted = highestZone(gfp);
     const first = this.zone(wanted) ?? this.zone("NORMAL")!;
     for (const zone of this.zones.slice(this.zones.indexOf(first))) {
@@ -41,17 +48,19 @@ export class PhysicalMemory {
       if (pfn === undefined) continue;
       const allocation = new Allocation(this, pfn, order);
       allocation.references = 1;
+      allocation.allocatedBy = origin;
       allocation.mayBeHighmem = wanted === "HIGHMEM";
       this.#allocations.set(pfn, allocation);
-      if (gfp & __GFP_ZERO) for (let i = 0; i < 2 ** order; i++) this.#frames.get(pfn + i)?.fill(0);
+      if (gfp & __GFP_ZERO) this.#fill(allocation, 0);
+      else if (this.#poisons) this.#fill(allocation, POISON);
       return allocation;
     }
     return null;
   }
 
-  free(allocation: Allocation): void {
+  free(allocation: Allocation, origin: Origin): void {
     const { pfn, order } = allocation;
-    allocation.isFreed = true;
+    allocation.freedBy = origin;
     this.#allocations.delete(pfn);
     this.zones.find((zone) => pfn >= zone.startPfn && pfn < zone.endPfn)!.free(pfn, order);
   }
@@ -65,6 +74,13 @@ export class PhysicalMemory {
     }
     if (!this.#unallocated.has(pfn)) this.#unallocated.set(pfn, new Allocation(this, pfn, 0));
     return this.#unallocated.get(pfn)!.page(0);
+  }
+
+  #fill({ pfn, order }: Allocation, byte: number): void {
+    const isFreshByte = byte === (this.#poisons ? POISON : 0);
+    for (let frame = pfn; frame < pfn + 2 ** order; frame++) {
+      if (!isFreshByte || this.#frames.has(frame)) this.frame(frame).fill(byte);
+    }
   }
 }
 

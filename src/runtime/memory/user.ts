@@ -1,6 +1,6 @@
 import { isUint8Array } from "node:util/types";
-import { checkInteger, wrongType } from "../arguments.js";
-import { PAGE_SIZE, forEachPiece } from "../units.js";
+import { checkInteger, wrongType } from "../base/arguments.js";
+import { PAGE_SIZE, forEachPiece } from "../base/units.js";
 
 /** A `void __user *`: a place in a buffer of a user process, whose pages may not be present. */
 export class UserAddress {

@@ -19,3 +19,9 @@ export function unbury(thrown: unknown, violation?: unknown): Unburied {
   const isBuried = name === "SuppressedError" && error?.name === "HighmemViolation";
   return isBuried ? unbury(suppressed, error) : { original: thrown, violation };
 }
+
+/** The error that started the unwinding, whatever `using` declarations threw over it. */
+export function firstThrown(thrown: unknown): unknown {
+  const { name, suppressed } = (thrown ?? {}) as MaybeSuppressed;
+  return name === "SuppressedError" ? firstThrown(suppressed) : thrown;
+}

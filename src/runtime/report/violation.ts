@@ -1,6 +1,6 @@
-import type { Mapping } from "../mapping/mapping.js";
-import type { Context } from "../tasks/task.js";
-import type { Site, SourcePosition } from "./site.js";
+import type { Site, SourcePosition } from "../base/site.js";
+import type { Mapping, Owner } from "../mapping/mapping.js";
+import { type Row, formatReport, originRows, pointAt, siteRow } from "./history.js";
 
 export const VIOLATION_RULES = [
   "unmap-order",
@@ -26,6 +26,10 @@ export interface Fault {
   readonly summary: string;
   readonly help: string;
   readonly mapping?: Mapping | undefined;
+  /** A rule that is broken too, as a symptom of the same mistake. */
+  readonly alsoBreaks?: ViolationRule | undefined;
+  /** Other calls that led to it. */
+  readonly history?: readonly Row[];
 }
 
 /** A misuse of a mapping, with the places in the user's source that led to it. */
@@ -38,27 +42,35 @@ export class HighmemViolation extends Error {
   readonly mappedAt: SourcePosition | undefined;
   /** The call that ended the mapping, if one had by then. */
   readonly unmappedAt: SourcePosition | undefined;
+  readonly #alsoBroken: ViolationRule | undefined;
 
   /** @internal */
-  constructor(fault: Fault, context: Context, site: Site | undefined) {
-    super(formatReport(fault, context, site));
+  constructor(fault: Fault, context: Owner, site: Site | undefined) {
+    super(describeFault(fault, context, site));
     this.rule = fault.rule;
     this.faultAt = site?.position;
     this.mappedAt = fault.mapping?.mappedAt?.position;
-    this.unmappedAt = fault.mapping?.unmappedAt?.position;
-    this.stack = [`${this.name}: ${this.message}`, ...(site?.frames ?? [])].join("\n");
+    this.unmappedAt = fault.mapping?.unmappedBy?.site.position;
+    this.#alsoBroken = fault.alsoBreaks;
+    pointAt(this, site);
+  }
+
+  /** @internal */
+  breaks(rule: ViolationRule): boolean {
+    return rule === this.rule || rule === this.#alsoBroken;
   }
 }
 
-function formatReport({ rule, summary, help, mapping }: Fault, context: Context, site?: Site): string {
+function describeFault(fault: Fault, context: Owner, site: Site | undefined): string {
+  const { rule, summary, help, mapping, history = [] } = fault;
   const { locals, cpu } = context.task;
-  const lines = [`[${rule}] ${summary}`];
-  if (site && site !== mapping?.mappedAt) lines.push(`  fault:    ${site.toString()}`);
-  if (mapping?.mappedAt) lines.push(`  mapped:   ${mapping.mappedAt.toString()} (${mapping.mappedBy})`);
-  if (mapping?.unmappedAt)
-    lines.push(`  unmapped: ${mapping.unmappedAt.toString()} (${mapping.unmapCall?.name})`);
-  lines.push(`  context:  ${context.name} on CPU ${cpu.id}`);
-  lines.push(`  stack:    ${locals.toReversed().join("\n            ") || "no local mappings"}`);
-  lines.push(`  help:     ${help}`);
-  return lines.join("\n");
+  return formatReport(`[${rule}] ${summary}`, [
+    ...(site && site !== mapping?.mappedAt ? [siteRow("fault", site)] : []),
+    ...originRows("mapped", mapping?.mappedAt && mapping.origin),
+    ...originRows("unmapped", mapping?.unmappedBy),
+    ...history,
+    ["context", [`${context.name} on CPU ${cpu.id}`]],
+    ["stack", locals.length > 0 ? locals.toReversed().map(String) : ["no local mappings"]],
+    ["help", [help]],
+  ]);
 }

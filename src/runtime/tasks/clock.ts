@@ -1,39 +1,43 @@
-/** Virtual time, and what waits for it. It counts microseconds, so that sums stay exact. */
-export class Clock<Waiter> {
-  #now = 0;
+import type { Sleep } from "./task.js";
+
+/** Virtual time, and the sleeps that wait for it. It counts microseconds, so that sums stay exact. */
+export class Clock {
+  now = 0;
   /** Soonest first; among equals, oldest first. */
-  #timers: { readonly due: number; readonly waiter: Waiter }[] = [];
+  readonly #timers: Sleep[] = [];
 
-  get nowMs(): number {
-    return this.#now / 1000;
+  set(sleep: Sleep, ms: number): void {
+    sleep.due = this.now + ms * 1000;
+    this.#timers.splice(this.#countDueBy(sleep.due), 0, sleep);
   }
 
-  advance(microseconds: number): void {
-    this.#now += microseconds;
-  }
-
-  set(ms: number, waiter: Waiter): void {
-    const due = this.#now + ms * 1000;
-    this.#timers.splice(this.#countDueBy(due), 0, { due, waiter });
+  /** Takes a sleep's timer away, if it has one. */
+  clear(sleep: Sleep): void {
+    if (sleep.due === undefined) return;
+    this.#timers.splice(this.#timers.lastIndexOf(sleep, this.#countDueBy(sleep.due) - 1), 1);
+    sleep.due = undefined;
   }
 
   skipToNextTimer(): void {
-    this.#now = Math.max(this.#now, this.#timers[0]?.due ?? 0);
+    this.now = Math.max(this.now, this.#timers[0]?.due ?? 0);
   }
 
-  takeDue(): Waiter[] {
-    return this.#timers.splice(0, this.#countDueBy(this.#now)).map(({ waiter }) => waiter);
+  dueWithin(microseconds: number): Sleep[] {
+    return this.#timers.slice(0, this.#countDueBy(this.now + microseconds));
   }
 
-  keepOnly(isWanted: (waiter: Waiter) => boolean): void {
-    this.#timers = this.#timers.filter(({ waiter }) => isWanted(waiter));
+  takeDue(): Sleep[] {
+    if ((this.#timers[0]?.due ?? Infinity) > this.now) return [];
+    const sleeps = this.#timers.splice(0, this.#countDueBy(this.now));
+    for (const sleep of sleeps) sleep.due = undefined;
+    return sleeps;
   }
 
   #countDueBy(time: number): number {
     let [low, high] = [0, this.#timers.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      if (this.#timers[middle]!.due <= time) low = middle + 1;
+      if (this.#timers[middle]!.due! <= time) low = middle + 1;
       else high = middle;
     }
     return low;

@@ -1,36 +1,35 @@
-import type { Run } from "./run.js";
-import type { Task } from "./task.js";
+import { KernelError } from "../base/kernel-error.js";
+import { withSamplingNote } from "../report/history.js";
+import type { Task, Wait } from "./task.js";
 
 export const DEADLOCK = "deadlock: every task is blocked";
 
-interface Deadlock {
-  readonly error: Error;
-  readonly runs: ReadonlySet<Run>;
-}
-
-/** Looks at an idle machine. It is stuck unless some task can still come back from the event loop. */
-export function findDeadlock(tasks: readonly Task[]): Deadlock | undefined {
-  const blocked = tasks.filter(({ sleeps }) => sleeps.size > 0);
-  if (blocked.length === 0 || tasks.some((task) => !task.isWaiting && task.run.expects(task)))
-    return undefined;
-  return { error: stuckError(DEADLOCK, blocked), runs: new Set(blocked.map(({ run }) => run)) };
-}
-
 /** An error that says who waits for what. */
 export function stuckError(headline: string, tasks: readonly Task[]): Error {
-  return new Error([headline, ...tasks.flatMap(describeWaits)].join("\n"));
+  return new KernelError(describeStuck(headline, tasks));
+}
+
+export function describeStuck(headline: string, tasks: readonly Task[]): string {
+  const text = [headline, ...tasks.flatMap(describeWaits)].join("\n");
+  return withSamplingNote(text);
 }
 
 function describeWaits(task: Task): string[] {
   const kmaps = task.mappings().filter(({ kind }) => kind === "kmap").length;
   const holdings = [
+    ...task.holds.map(({ lock }) => lock && `holds ${lock.toString()}`),
     kmaps > 0 && `holds ${kmaps} from kmap()`,
     task.isPinned && `is pinned to CPU ${task.cpu.id}`,
   ];
   const suffix = holdings.map((holding) => (holding ? `, and ${holding}` : "")).join("");
-  const waits = [...task.sleeps].map(({ reason, site }) =>
-    site ? `${reason} (${site.toString()})` : reason,
-  );
-  if (waits.length === 0) waits.push("a promise from outside the runtime");
-  return waits.map((wait) => `  ${task.context.name} waits for ${wait}${suffix}`);
+  const waits = [...task.sleeps].map(({ wait }) => describeWait(wait, suffix));
+  const other =
+    task.nestedRuns + task.foreignRuns > 0 ? "a run that it started" : "a promise from outside the runtime";
+  if (waits.length === 0) waits.push(other + suffix);
+  return waits.map((wait) => `  ${task.name} waits for ${wait}`);
+}
+
+function describeWait({ reason, site, describeObstacle }: Wait, suffix: string): string {
+  const line = `${reason}${site ? ` (${site.toString()})` : ""}${suffix}`;
+  return describeObstacle ? `${line}\n    ${describeObstacle()}` : line;
 }

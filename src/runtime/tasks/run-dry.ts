@@ -1,4 +1,4 @@
-import { realTime } from "./real-time.js";
+import { realTime } from "../base/real-time.js";
 
 const listeners = new Set<() => void>();
 

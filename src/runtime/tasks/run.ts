@@ -1,47 +1,61 @@
 import { isPromise } from "node:util/types";
-import { checkFunction } from "../arguments.js";
-import type { Kernel } from "../kernel.js";
-import { reclaim } from "../mapping/release.js";
-import { recordLeaks } from "../report/leaks.js";
-import { record } from "../report/report.js";
+import { checkFunction } from "../base/arguments.js";
+import { printWarningOnce } from "../base/warnings.js";
+import type { Mapping } from "../mapping/mapping.js";
 import { unbury } from "../report/suppressed.js";
 import { HighmemViolation } from "../report/violation.js";
+import { undoingCall } from "./atomic.js";
+import { inheritedContext, runInContext } from "./contexts.js";
 import type { Cpu } from "./cpus.js";
 import { DEADLOCK, stuckError } from "./deadlock.js";
+import { watchEventLoop } from "./event-loop.js";
+import type { Kernel } from "./kernel.js";
+import { describeLeaks } from "./leaks.js";
+import { Ledger } from "./ledger.js";
+import { OutsideWork } from "./outside-work.js";
 import { whenNodeRunsDry } from "./run-dry.js";
-import { type Context, Task, contexts } from "./task.js";
+import { takeStrayOf } from "./stray.js";
+import type { Context, Hold, Sleep, Supervisor, Task } from "./task.js";
 
-/** Once a task has died, the rest get this many turns to finish: they may be polling for it. */
-const TURNS_AFTER_A_DEATH = 10_000;
-
-interface Failure {
-  readonly error: unknown;
-  /** The task that died of it. Joining that task takes the failure over. */
-  readonly task?: Task | undefined;
-}
+/**
+ * How many turns a run allows for what may never end: the tasks that poll for one that has died, and the calls
+ * that nobody awaits once every task has ended.
+ */
+const TURNS_OF_GRACE = 10_000;
 
 /** A function and the tasks that it starts. Leaks and failures are charged to a run, not to its machine. */
-export class Run {
-  readonly violations: HighmemViolation[] = [];
-  readonly #tasks = new Set<Task>();
-  readonly #failures: Failure[] = [];
-  #main: Task | undefined;
+export class Run implements Supervisor {
+  readonly ledger: Ledger;
+  readonly outsideWork = new OutsideWork();
+  readonly isEndless: boolean;
+  /** Set if it was ended early. After a halt, none of its code is to run again. */
+  stopped: { readonly reason: unknown; readonly isHalt: boolean } | undefined;
+  readonly #tasks = new Set<Task<Run>>();
+  /** Tasks that have ended, and left a mutex locked or a call asleep. */
+  readonly #remains = new Set<Task>();
+  /** The runs that its tasks have started, on any machine. */
+  readonly #children = new Set<Run>();
+  /** What to undo when it is over. */
+  readonly #cleanups: (() => void)[] = [];
+  #main: Task<Run> | undefined;
   #mainOutcome: PromiseSettledResult<unknown> | undefined;
-  #eventLoopTask: Task | undefined;
+  #eventLoopTask: Task<Run> | undefined;
   /** The run that `#main` goes back to, if it is only on loan. */
   #lender: Run | undefined;
-  #waiter: Task | undefined;
   #tasksStarted = 0;
   #turnsSinceDeath = 0;
+  #turnsSinceLastTask = 0;
   #isOver = false;
   #onOver: (() => void) | undefined;
-  #stopWatchingNode: (() => void) | undefined;
 
   /** An endless run holds the code outside any `machine.run`. */
   constructor(
     readonly kernel: Kernel,
-    private readonly lifetime: "bounded" | "endless" = "bounded",
-  ) {}
+    lifetime: "bounded" | "endless" = "bounded",
+  ) {
+    this.isEndless = lifetime === "endless";
+    this.ledger = new Ledger(kernel, this.isEndless);
+  }
 
   get isOver(): boolean {
     return this.#isOver;
@@ -49,15 +63,24 @@ export class Run {
 
   /** What went wrong and was not taken over by a `join`, oldest first. */
   get errors(): unknown[] {
-    return this.#failures.filter((failure) => this.#isOpen(failure)).map(({ error }) => error);
+    return this.ledger.failures.errors;
+  }
+
+  /** Its tasks that have not ended, and those of the runs that they started. */
+  get liveTasks(): Task[] {
+    return [...this.#tasks, ...[...this.#children].flatMap((child) => child.liveTasks)];
   }
 
   /** Runs `fn` as a new task, and settles once the run is over. */
   async execute<T>(fn: () => T | PromiseLike<T>): Promise<T> {
     checkFunction("run", "fn", fn);
-    const caller = contexts.getStore()?.task;
-    if (caller?.run.kernel === this.kernel) this.#keepWaiting(caller);
-    this.#begin(this.#createTask('task "main"', this.kernel.scheduler.cpus.online[0]!), fn);
+    const caller = callingContext()?.task;
+    if (caller?.run.stopped?.isHalt) return new Promise(() => undefined);
+    if (caller) {
+      this.#descendFrom(caller.run);
+      this.#keepWaiting(caller);
+    }
+    this.#begin(this.kernel.createTask('task "main"', this), fn);
     await this.untilOver();
     const { errors } = this;
     if (errors.length > 0) throw errors[0];
@@ -65,8 +88,9 @@ export class Run {
   }
 
   /** Runs `fn` in a task of another run, whose addresses therefore stay valid. */
-  borrow(task: Task, fn: () => unknown): void {
+  borrow(task: Task<Run>, fn: () => unknown): void {
     this.#lender = task.run;
+    this.#descendFrom(task.run);
     task.run = this;
     this.#begin(task, fn);
   }
@@ -75,8 +99,14 @@ export class Run {
     if (!this.#isOver) await new Promise<void>((resolve) => (this.#onOver = resolve));
   }
 
-  spawn(fn: () => unknown, cpu: Cpu, kind: string, name = `${kind}/${this.#tasksStarted + 1}`): Task {
-    const task = this.#createTask(`task "${name}"`, cpu);
+  /** Calls `cleanup` as the run ends, before anybody who waits for it goes on. */
+  whenOver(cleanup: () => void): void {
+    if (this.#isOver) cleanup();
+    else this.#cleanups.push(cleanup);
+  }
+
+  spawn(fn: () => unknown, cpu: Cpu, kind: string, name = `${kind}/${this.#tasksStarted + 1}`): Task<Run> {
+    const task = this.kernel.createTask(`task "${name}"`, this, cpu);
     this.#tasksStarted++;
     this.#tasks.add(task);
     this.kernel.scheduler.firstTurn(task).then(
@@ -87,29 +117,17 @@ export class Run {
   }
 
   /** The stand-in task for code that no live task owns: a script, or a callback whose task has ended. */
-  eventLoopTask(): Task {
-    const name = this.lifetime === "endless" ? "the top-level task" : "a callback";
-    return (this.#eventLoopTask ??= this.#createTask(name, this.kernel.scheduler.cpus.online[0]!));
+  eventLoopTask(): Task<Run> {
+    const name = this.isEndless ? "the top-level task" : "a callback";
+    return (this.#eventLoopTask ??= this.kernel.createTask(name, this));
   }
 
-  /** Whether an awake task can be counted on to run again. */
+  isEventLoopTask(task: Task): boolean {
+    return task === this.#eventLoopTask;
+  }
+
   expects(task: Task): boolean {
-    return task !== this.#eventLoopTask || (this.lifetime === "endless" && this.#tasks.size > 0);
-  }
-
-  /** Adds a failure: last, or just before the error `buriedBy`, which it is older than. */
-  fail(error: unknown, task?: Task, buriedBy?: unknown): void {
-    const known = this.#failures.some((failure) => failure.error === error && this.#isOpen(failure));
-    if (known || this.lifetime === "endless") return;
-    const later = buriedBy ? this.#failures.findIndex((failure) => failure.error === buriedBy) : -1;
-    this.#failures.splice(later < 0 ? this.#failures.length : later, 0, { error, task });
-  }
-
-  /** Takes an error that no caller can catch. Outside a run there is nothing to reject, so it is printed. */
-  failUnheard(context: Context, error: unknown): void {
-    if (this.lifetime === "bounded") return this.fail(error);
-    const reason = error instanceof HighmemViolation ? error.message : String(error);
-    process.emitWarning(`${context.name} failed: ${reason}`, "HighmemWarning");
+    return task !== this.#eventLoopTask || (this.isEndless && this.#tasks.size > 0);
   }
 
   /** Aborts a run that will not end, and says what each of its tasks waits for. */
@@ -117,54 +135,112 @@ export class Run {
     if (!this.#isOver) this.abort(stuckError(headline, [...this.#tasks]));
   }
 
-  onTurn(): void {
-    const death = this.#failures.find((failure) => failure.task && this.#isOpen(failure));
-    if (death && ++this.#turnsSinceDeath > TURNS_AFTER_A_DEATH) this.abort(death.error);
+  /** A call that nobody awaited may map after its run is over, when nothing is left to reject. */
+  onStray(task: Task): void {
+    if (!this.#isOver || this.stopped || task !== this.#eventLoopTask) return;
+    const mappings = task.locals.filter(({ isExcused }) => !isExcused);
+    for (const leak of describeLeaks(mappings, "a call that outlived its run")) {
+      printWarningOnce(new HighmemViolation(leak, task.context, leak.mapping.mappedAt).message);
+    }
   }
 
-  /** With `fn` dead and nothing left to run, the remaining tasks would wait for it for ever. */
+  onTurn(): void {
+    const death = this.ledger.failures.unjoinedDeath;
+    if (death && ++this.#turnsSinceDeath > TURNS_OF_GRACE) this.abort(death.error);
+  }
+
+  /** Every task has ended. The run goes on while a call that nobody awaited is asleep. */
+  onDrained(): void {
+    if (this.#isOver || this.#tasks.size > 0) return;
+    if (this.#hasSleepers() && ++this.#turnsSinceLastTask <= TURNS_OF_GRACE) {
+      this.kernel.scheduler.whenDrained(this);
+    } else this.#finish();
+  }
+
+  /** Nothing is left that could wake a call that nobody awaited, or a task that waits for a dead `fn`. */
   onIdle(): void {
-    if (this.#mainOutcome?.status === "rejected" && !this.#isOver) this.abort(this.#mainOutcome.reason);
+    if (this.#isOver) return;
+    if (this.#tasks.size === 0) this.#finish();
+    else if (this.#mainOutcome?.status === "rejected") this.abort(this.#mainOutcome.reason);
   }
 
   /** Ends the run now. Its sleeping tasks wake with `error`, and what it had mapped is no leak. */
   abort(error: unknown): void {
-    this.fail(error);
-    const tasks = [...this.#tasks];
-    this.kernel.scheduler.cancelSleeps(this.#eventLoopTask ? [...tasks, this.#eventLoopTask] : tasks, error);
-    for (const task of tasks) {
-      task.locals.filter(({ run }) => run === this).forEach(reclaim);
-      this.#retire(task, { status: "rejected", reason: error });
+    for (const child of this.#children) child.abort(error);
+    for (const { wait, cancel } of this.#stop(error, false)) {
+      wait.call?.result?.catch(() => undefined); // The run reports it, so it is no unhandled rejection.
+      cancel(error);
     }
-    if (this.lifetime === "endless") return;
-    this.kernel.globals.madeIn(this).forEach(reclaim);
+  }
+
+  /** As `abort`, for code that nobody waits for any more. Its sleeps and the runs that it started never settle. */
+  halt(reason: unknown): void {
+    for (const child of this.#children) {
+      child.#onOver = undefined;
+      child.halt(reason);
+    }
+    this.#stop(reason, true);
+  }
+
+  #stop(reason: unknown, isHalt: boolean): Sleep[] {
+    const { scheduler, space, locks } = this.kernel;
+    this.ledger.fail(reason);
+    const tasks = [...this.#tasks];
+    const everybody = [...tasks, ...this.#remains, ...(this.#eventLoopTask ? [this.#eventLoopTask] : [])];
+    const sleeps = scheduler.dropSleeps(everybody);
+    for (const task of tasks) {
+      space.reclaimAll(this.#localsOf(task));
+      if (!this.#isOnLoan(task)) for (const hold of task.holds.toReversed()) locks.drop(task, hold);
+      this.#retire(task, { status: "rejected", reason });
+    }
+    if (this.isEndless) return sleeps;
+    this.stopped ??= { reason, isHalt };
+    space.reclaimAll([...(this.#eventLoopTask?.locals ?? []), ...space.globals.madeIn(this)]);
     this.#finish();
+    return sleeps;
+  }
+
+  #descendFrom(parent: Run): void {
+    if (parent.isEndless) return;
+    parent.#children.add(this);
+    this.#cleanups.push(() => parent.#children.delete(this));
   }
 
   /** A task of an outer run that awaits this one is waiting inside the runtime, and has not strayed. */
-  #keepWaiting(task: Task): void {
-    this.#waiter = task;
-    task.nestedRuns++;
+  #keepWaiting(task: Task<Run>): void {
+    this.#cleanups.push(waitElsewhere(task, task.run.kernel === this.kernel ? "nestedRuns" : "foreignRuns"));
   }
 
-  #isOpen({ task }: Failure): boolean {
-    return task === this.#main || !task?.isJoined;
+  #isOnLoan(task: Task): boolean {
+    return task === this.#main && this.#lender !== undefined;
   }
 
-  #createTask(name: string, cpu: Cpu): Task {
-    const task = new Task(name, this, cpu);
-    this.kernel.scheduler.add(task);
-    return task;
+  #localsOf(task: Task): Mapping[] {
+    return task.locals.filter(({ run }) => run === this);
   }
 
-  #begin(main: Task, fn: () => unknown): void {
+  #hasSleepers(): boolean {
+    for (const task of this.#remains) {
+      if (task.sleeps.size > 0) return true;
+      if (task.holds.length === 0) this.#remains.delete(task);
+    }
+    return this.#eventLoopTask !== undefined && this.#eventLoopTask.sleeps.size > 0;
+  }
+
+  #begin(main: Task<Run>, fn: () => unknown): void {
+    const { runs } = this.kernel.scheduler;
     this.#main = main;
     this.#tasks.add(main);
-    this.#stopWatchingNode = whenNodeRunsDry(() => this.giveUp(DEADLOCK));
+    runs.add(this);
+    this.#cleanups.push(
+      () => runs.delete(this),
+      whenNodeRunsDry(() => this.giveUp(DEADLOCK)),
+      watchEventLoop(),
+    );
     this.#start(main, fn);
   }
 
-  #start(task: Task, fn: () => unknown): void {
+  #start(task: Task<Run>, fn: () => unknown): void {
     if (!this.#tasks.has(task)) return;
     const fulfil = (value: unknown): void => this.#end(task, { status: "fulfilled", value });
     const reject = (thrown: unknown): void => {
@@ -173,7 +249,7 @@ export class Run {
     };
     let result: unknown;
     try {
-      result = contexts.run(task.context, () => adoptThenable(fn()));
+      result = runInContext(task.context, () => adoptThenable(fn()));
     } catch (error) {
       return reject(error);
     }
@@ -181,56 +257,100 @@ export class Run {
     else fulfil(result);
   }
 
-  #end(task: Task, outcome: PromiseSettledResult<unknown>, buriedBy?: unknown): void {
+  #end(task: Task<Run>, outcome: PromiseSettledResult<unknown>, buriedBy?: unknown): void {
     if (!this.#tasks.has(task)) return;
-    const stray = task.takeStray();
-    const strayed = stray && record(stray, task.context, stray.mapping?.mappedAt);
-    if (outcome.status === "rejected") this.fail(outcome.reason, task, buriedBy);
-    const leak = recordLeaks(
-      task.locals.filter(({ run }) => run === this),
-      task.context.name,
-    );
+    const { ledger } = this;
+    const strayed = this.#recordStray(task);
+    if (outcome.status === "rejected") {
+      ledger.fail(outcome.reason, task, buriedBy);
+      this.kernel.journal?.noteFailure(task, outcome.reason, `throws ${nameOf(outcome.reason)}`);
+    }
+    const leak = ledger.recordLeaks(this.#localsOf(task), task.name);
     const violation = strayed ?? leak;
     const verdict: PromiseSettledResult<unknown> =
       violation && outcome.status === "fulfilled" ? { status: "rejected", reason: violation } : outcome;
     this.#retire(task, verdict);
-    if (this.lifetime === "endless") {
-      if (verdict.status === "rejected" && !task.isJoined) this.failUnheard(task.context, verdict.reason);
-    } else if (this.#tasks.size === 0) this.#finish();
-    else if (outcome.status === "rejected" && this.violations.includes(outcome.reason as HighmemViolation)) {
+    if (this.isEndless) {
+      if (verdict.status === "rejected" && !task.isJoined) ledger.failUnheard(task.context, verdict.reason);
+    } else if (this.#tasks.size === 0) this.#windDown();
+    else if (
+      outcome.status === "rejected" &&
+      ledger.violations.includes(outcome.reason as HighmemViolation)
+    ) {
       this.abort(outcome.reason);
     }
   }
 
-  #retire(task: Task, outcome: PromiseSettledResult<unknown>): void {
+  /** The mappings of a lender are not leaked, so an `await` across one is this run's mistake. */
+  #recordStray(task: Task): HighmemViolation | undefined {
+    const lent = task.locals.findLast(({ run, stray }) => run !== this && stray?.isReported === false);
+    const fault = task.takeStray() ?? (lent && takeStrayOf(lent));
+    return fault && this.ledger.record(fault, task.context, fault.mapping?.mappedAt);
+  }
+
+  #retire(task: Task<Run>, outcome: PromiseSettledResult<unknown>): void {
     this.#tasks.delete(task);
     if (task === this.#main) this.#mainOutcome = outcome;
     if (task === this.#main && this.#lender) {
       task.run = this.#lender;
       return this.#keepWaiting(task);
     }
-    for (const [what, count] of Object.entries(task.disabled)) {
-      if (count > 0) this.kernel.warnings.add(`${task.context.name} ended without ${what}_enable()`);
-    }
+    // A mutex stays locked, so that whoever wants it next is told who took it.
+    this.#recordUnbalanced(task, (hold) => hold.kind !== "mutex" || this.isEndless);
+    if (!this.isEndless && (task.holds.length > 0 || task.sleeps.size > 0)) this.#remains.add(task);
     task.outcome = outcome;
     task.context.isActive = false;
     this.kernel.scheduler.remove(task);
   }
 
-  #finish(): void {
-    recordLeaks([...(this.#eventLoopTask?.locals ?? []), ...this.kernel.globals.madeIn(this)], "the run");
-    if (this.#eventLoopTask) this.kernel.scheduler.remove(this.#eventLoopTask);
-    this.#eventLoopTask = undefined;
-    if (this.#waiter) this.#waiter.nestedRuns--;
-    this.#waiter = undefined;
+  #recordUnbalanced(task: Task, isDue: (hold: Hold) => boolean = () => true): void {
+    this.ledger.recordUnbalanced(task, task.holds.filter(isDue), (hold) => {
+      const lock = hold.lock ? ` of ${hold.lock.toString()}` : "";
+      return `${task.name} ended without ${undoingCall(hold)}()${lock}`;
+    });
+  }
+
+  /** A lender goes on at once, and what it left asleep is its own. */
+  #windDown(): void {
+    if (this.#lender && !this.#hasSleepers()) return this.#finish();
+    this.kernel.scheduler.whenDrained(this);
     this.kernel.scheduler.watch();
+  }
+
+  #finish(): void {
+    const { scheduler, space } = this.kernel;
+    const standIn = this.#eventLoopTask;
+    this.ledger.recordLeaks([...(standIn?.locals ?? []), ...space.globals.madeIn(this)], "the run");
+    for (const task of [...this.#remains, ...(standIn ? [standIn] : [])]) this.#recordUnbalanced(task);
+    if (standIn) scheduler.remove(standIn);
+    this.#eventLoopTask = undefined;
+    this.#remains.clear();
+    scheduler.watch();
     this.#isOver = true;
-    this.#stopWatchingNode?.();
+    for (const cleanup of this.#cleanups.splice(0)) cleanup();
     this.#onOver?.();
   }
+}
+
+/** The context that the calling code was started in. It may have ended since. */
+export function callingContext(): Context<Run> | undefined {
+  return inheritedContext() as Context<Run> | undefined;
+}
+
+/** Counts a task as waiting for a run, until the function that this gives is called. */
+export function waitElsewhere(task: Task<Run>, counter: "nestedRuns" | "foreignRuns"): () => void {
+  task[counter]++;
+  return () => {
+    task[counter]--;
+    task.run.kernel.scheduler.suspect(task);
+  };
 }
 
 function adoptThenable(value: unknown): unknown {
   const isThenable = typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === "function";
   return isThenable ? Promise.resolve(value) : value;
+}
+
+function nameOf(thrown: unknown): string {
+  return thrown instanceof Error ? thrown.name : "a value";
 }

@@ -1,44 +1,55 @@
-import type { LocalSlots } from "../mapping/local-slots.js";
-import type { Config } from "../options.js";
-import type { Site } from "../report/site.js";
-import { strayFault } from "../report/stray.js";
-import type { Stats } from "../stats.js";
-import { Clock } from "./clock.js";
-import { type Cpu, Cpus } from "./cpus.js";
-import { findDeadlock } from "./deadlock.js";
-import { Random } from "./random.js";
-import { realTime } from "./real-time.js";
-import type { Sleep, Task } from "./task.js";
+import { realTime } from "../base/real-time.js";
+import type { Stats } from "../config/stats.js";
+import type { Journal } from "../report/journal.js";
+import type { Clock } from "./clock.js";
+import type { Cpu, Cpus } from "./cpus.js";
+import { DEADLOCK, stuckError } from "./deadlock.js";
+import { promisesMade } from "./event-loop.js";
+import { isProcessBusy } from "./outside-work.js";
+import { whenNodeRunsDry } from "./run-dry.js";
+import { FifoQueue, type Herd, type RunQueue, StrategyQueue } from "./run-queue.js";
+import type { Strategy } from "./strategy.js";
+import { noteStray } from "./stray.js";
+import type { Sleep, Supervisor, Task, Wait } from "./task.js";
 
 /** A yield takes time, or a task that polls with `schedule()` would keep every timer from expiring. */
 const YIELD_MICROSECONDS = 100;
 /** Ticks starve timers and I/O, so the scheduler stands back now and then. */
 const TURNS_BETWEEN_PAUSES = 256;
+/** How often a machine that waits only for the event loop looks whether that can still help. */
+const RECHECK_MS = 10;
+
+const FIRST_TURN: Wait = { reason: "its first turn" };
 
 /**
  * Resumes one sleeping task at a time, each once the microtasks of the one before have drained.
  * A task that is by then neither asleep nor finished awaits something else: it has strayed.
  */
 export class Scheduler {
-  readonly cpus: Cpus;
-  readonly clock = new Clock<Sleep>();
   readonly tasks = new Set<Task>();
-  /** Absent for seed 0, which makes no choices. */
-  readonly random: Random | undefined;
+  /** Those that have begun and are not over. */
+  readonly runs = new Set<Supervisor>();
+  readonly #queue: RunQueue;
   readonly #awake = new Set<Task>();
+  /** The tasks that have run since the last look, and so the only ones that can have strayed. */
+  readonly #suspects = new Set<Task>();
+  readonly #drainListeners = new Set<Supervisor>();
   readonly #cpuWaiters = new Map<Sleep, Cpu>();
-  #runnable: Sleep[] = [];
+  /** The task that was resumed with other sleeps pending, until it starts a new one. */
+  #resumedEarly: { readonly task: Task; readonly promisesBefore: number } | undefined;
+  #cancelRecheck: (() => void) | undefined;
   #turns = 0;
   #isWatching = false;
   #isPaused = false;
 
   constructor(
-    config: Config,
+    readonly cpus: Cpus,
+    readonly clock: Clock,
+    strategy: Strategy | undefined,
     private readonly stats: Stats,
-    slots: LocalSlots | null,
+    private readonly journal: Journal | undefined,
   ) {
-    this.random = config.seed === 0 ? undefined : new Random(config.seed);
-    this.cpus = new Cpus(config.cpus, this.random, stats, slots);
+    this.#queue = strategy ? new StrategyQueue(strategy, clock, journal) : new FifoQueue();
   }
 
   add(task: Task): void {
@@ -57,49 +68,67 @@ export class Scheduler {
   /** Puts a task on its CPU. Every call does this, since the event loop resumes tasks too. */
   switchTo(task: Task): void {
     if (!task.cpu.isOnline) {
-      this.cpus.migrate(task);
+      this.cpus.evict(task);
       this.watch();
     }
     this.cpus.switchIn(task);
+    this.#suspects.add(task);
   }
 
   /** Suspends a task until the sleep that `enqueue` is given is woken and its turn comes. */
-  sleep(task: Task, reason: string, site: Site | undefined, enqueue: (sleep: Sleep) => void): Promise<void> {
+  sleep(task: Task, wait: Wait, enqueue: (sleep: Sleep) => void): Promise<void> {
     this.stats.sleeps++;
-    return this.#suspend(task, reason, site, enqueue);
+    return this.#suspend(task, wait, enqueue);
   }
 
   firstTurn(task: Task): Promise<void> {
-    return this.#suspend(task, "its first turn", undefined, (sleep) => this.wake(sleep));
+    return this.#suspend(task, FIRST_TURN, (sleep) => this.wake(sleep));
   }
 
-  yield(task: Task): Promise<void> {
-    this.clock.advance(YIELD_MICROSECONDS);
-    return this.sleep(task, "its turn", undefined, (sleep) => this.wake(sleep));
+  yield(task: Task, call: Wait["call"]): Promise<void> {
+    this.clock.now += YIELD_MICROSECONDS;
+    return this.sleep(task, { reason: "its turn", call }, (sleep) => this.wake(sleep));
   }
 
-  untilVacated(cpu: Cpu, task: Task, site: Site): Promise<void> {
-    const reason = `the tasks pinned to CPU ${cpu.id}`;
-    return this.sleep(task, reason, site, (sleep) => this.#cpuWaiters.set(sleep, cpu));
+  /** Wakes the sleep once no task is left on the CPU. */
+  wakeWhenVacated(sleep: Sleep, cpu: Cpu): void {
+    this.#cpuWaiters.set(sleep, cpu);
   }
 
-  wake(sleep: Sleep): void {
-    if (!isPending(sleep)) return;
-    this.#runnable.push(sleep);
+  isVacating(cpu: Cpu): boolean {
+    return [...this.#cpuWaiters.values()].includes(cpu);
+  }
+
+  /** Gives false if the sleep was woken or cancelled before. */
+  wake(sleep: Sleep): boolean {
+    if (sleep.state !== "blocked") return false;
+    sleep.state = "ready";
+    this.clock.clear(sleep);
+    this.#queue.add(sleep);
+    this.watch();
+    return true;
+  }
+
+  wakeHerd(herd: Herd): void {
+    this.#queue.addHerd(herd);
     this.watch();
   }
 
-  /** Ends the sleeps of these tasks with an error. */
-  cancelSleeps(tasks: Iterable<Task>, error: unknown): void {
-    for (const task of tasks) {
-      for (const sleep of task.sleeps) {
-        this.#cpuWaiters.delete(sleep);
-        this.#endSleep(sleep);
-        sleep.cancel(error);
-      }
+  /** Ends the sleeps of these tasks without resuming them, and gives the sleeps. */
+  dropSleeps(tasks: Iterable<Task>): Sleep[] {
+    const sleeps = [...tasks].flatMap((task) => [...task.sleeps]);
+    for (const sleep of sleeps) {
+      this.#cpuWaiters.delete(sleep);
+      this.clock.clear(sleep);
+      this.#endSleep(sleep);
     }
-    this.#runnable = this.#runnable.filter(isPending);
-    this.clock.keepOnly(isPending);
+    this.#queue.prune();
+    return sleeps;
+  }
+
+  /** Calls the run's `onDrained` once, when the microtasks have drained and before the next turn. */
+  whenDrained(run: Supervisor): void {
+    this.#drainListeners.add(run);
   }
 
   /** Asks for a look at the tasks once the microtasks have drained, before any timer or I/O. */
@@ -109,17 +138,21 @@ export class Scheduler {
     void Promise.resolve().then(() => realTime.nextTick(() => this.#onDrained()));
   }
 
-  #suspend(
-    task: Task,
-    reason: string,
-    site: Site | undefined,
-    enqueue: (sleep: Sleep) => void,
-  ): Promise<void> {
+  /** Has the next look include a task that stopped waiting for a run. */
+  suspect(task: Task): void {
+    this.#suspects.add(task);
+    this.watch();
+  }
+
+  #suspend(task: Task, wait: Wait, enqueue: (sleep: Sleep) => void): Promise<void> {
     return new Promise((resume, cancel) => {
-      const sleep: Sleep = { task, reason, site, resume, cancel };
+      const sleep: Sleep = { task, wait, state: "blocked", due: undefined, resume, cancel };
       task.sleeps.add(sleep);
+      task.hasMovedOn = false;
+      if (this.#resumedEarly?.task === task) this.#resumedEarly = undefined;
       this.#awake.delete(task);
       this.cpus.switchOut(task);
+      this.journal?.open(sleep, task, "sleep", `waits for ${wait.reason}`, wait.site);
       enqueue(sleep);
       this.watch();
     });
@@ -127,42 +160,86 @@ export class Scheduler {
 
   #endSleep(sleep: Sleep): void {
     const { task } = sleep;
+    sleep.state = "over";
     task.sleeps.delete(sleep);
     if (task.sleeps.size === 0 && this.tasks.has(task)) this.#awake.add(task);
+    this.journal?.close(sleep);
   }
 
   #onDrained(): void {
     this.#isWatching = false;
-    for (const task of this.#awake) if (!task.isWaiting) task.stray ??= strayFault(task);
+    this.#cancelRecheck?.();
+    this.#noteStrays();
+    if (this.#drainListeners.size > 0) {
+      const runs = [...this.#drainListeners];
+      this.#drainListeners.clear();
+      for (const run of runs) run.onDrained();
+      if (this.#isWatching) return; // A run has ended, and whoever waits for it goes first.
+    }
     if (this.#isPaused) return;
-    this.#wakeCpuWaiters();
-    if (this.#runnable.length === 0) this.clock.skipToNextTimer();
-    for (const sleep of this.clock.takeDue()) this.wake(sleep);
-    if (this.#runnable.length === 0) this.#onIdle();
-    else this.#dispatch();
+    const sleep = this.#nextTurn();
+    if (sleep) this.#dispatch(sleep);
+    else this.#onIdle();
+  }
+
+  #noteStrays(): void {
+    const early = this.#resumedEarly;
+    if (early && promisesMade() > early.promisesBefore) early.task.hasMovedOn = true;
+    this.#resumedEarly = undefined;
+    for (const task of this.#suspects) {
+      if (task.isWaiting || task.foreignRuns > 0 || !this.tasks.has(task)) continue;
+      noteStray(task);
+      task.run.onStray(task);
+    }
+    this.#suspects.clear();
+  }
+
+  /** The next sleep to resume, with its task on a CPU. */
+  #nextTurn(): Sleep | undefined {
+    for (;;) {
+      this.#wakeCpuWaiters();
+      let sleep = this.#takeReady();
+      if (!sleep) {
+        this.clock.skipToNextTimer();
+        sleep = this.#takeReady();
+      }
+      if (!sleep) return undefined;
+      const { task } = sleep;
+      if (this.tasks.has(task)) {
+        this.cpus.offerMove(task, "resume");
+        this.switchTo(task);
+      }
+      if (!sleep.wait.requeueIfVain?.(sleep)) return sleep;
+      sleep.state = "blocked";
+      this.cpus.switchOut(task);
+    }
+  }
+
+  #takeReady(): Sleep | undefined {
+    for (const sleep of this.clock.takeDue()) {
+      sleep.state = "ready";
+      this.#queue.add(sleep);
+    }
+    return this.#queue.take();
   }
 
   #wakeCpuWaiters(): void {
     for (const [sleep, cpu] of this.#cpuWaiters) {
       const residents = [...this.tasks].filter((task) => task.cpu === cpu);
-      for (const task of residents) this.cpus.migrate(task);
+      for (const task of residents) this.cpus.evict(task);
       if (residents.some((task) => task.cpu === cpu)) continue;
       this.#cpuWaiters.delete(sleep);
       this.wake(sleep);
     }
   }
 
-  #dispatch(): void {
-    const sleep = this.#runnable.splice(this.random?.below(this.#runnable.length) ?? 0, 1)[0]!;
+  #dispatch(sleep: Sleep): void {
     const { task } = sleep;
     this.#endSleep(sleep);
-    if (this.tasks.has(task)) {
-      if (this.random) this.cpus.migrate(task);
-      this.switchTo(task);
-    }
     sleep.resume();
     task.run.onTurn();
     this.watch();
+    if (task.sleeps.size > 0) this.#resumedEarly = { task, promisesBefore: promisesMade() };
     if (++this.#turns % TURNS_BETWEEN_PAUSES === 0) this.#pause();
   }
 
@@ -174,14 +251,36 @@ export class Scheduler {
     });
   }
 
+  /** The machine is stuck unless some task can still come back from the event loop, or be woken from it. */
   #onIdle(): void {
-    for (const run of new Set([...this.tasks].map((task) => task.run))) run.onIdle();
+    for (const run of [...this.runs]) run.onIdle();
     if (this.#isWatching) return; // A run has just ended, which may free what the others wait for.
-    const deadlock = findDeadlock([...this.tasks]);
-    if (deadlock) for (const run of deadlock.runs) run.abort(deadlock.error);
+    for (const task of this.#awake) if (!task.isWaiting && task.run.expects(task)) return;
+    const blocked = [...this.tasks].filter(({ sleeps }) => sleeps.size > 0);
+    if (blocked.length === 0) return;
+    if (this.#mayHearFromEventLoop(blocked)) this.#recheckLater(blocked);
+    else abortDeadlocked(blocked);
+  }
+
+  #mayHearFromEventLoop(blocked: readonly Task[]): boolean {
+    if (blocked.some(({ foreignRuns }) => foreignRuns > 0)) return true;
+    if ([...this.runs].some(({ outsideWork }) => outsideWork.isPending)) return true;
+    // These may be waiting for work that no run started.
+    return blocked.some(({ hasMovedOn, run }) => hasMovedOn || run.isEndless) && isProcessBusy();
+  }
+
+  #recheckLater(blocked: readonly Task[]): void {
+    const timer = realTime.setTimeout(() => this.watch(), RECHECK_MS).unref();
+    const stopWatchingNode = whenNodeRunsDry(() => abortDeadlocked(blocked));
+    this.#cancelRecheck = () => {
+      realTime.clearTimeout(timer);
+      stopWatchingNode();
+      this.#cancelRecheck = undefined;
+    };
   }
 }
 
-function isPending(sleep: Sleep): boolean {
-  return sleep.task.sleeps.has(sleep);
+function abortDeadlocked(blocked: readonly Task[]): void {
+  const error = stuckError(DEADLOCK, blocked);
+  for (const run of new Set(blocked.map((task) => task.run))) run.abort(error);
 }

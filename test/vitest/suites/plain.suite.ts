@@ -1,4 +1,12 @@
-import { GFP_HIGHUSER, alloc_page, kmap, kmap_local_page, kunmap, msleep } from "eslint-plugin-kmap/runtime";
+import {
+  GFP_HIGHUSER,
+  alloc_page,
+  cpu_down,
+  kmap,
+  kmap_local_page,
+  kunmap,
+  msleep,
+} from "eslint-plugin-kmap/runtime";
 import { expect, test } from "vitest";
 
 const page = alloc_page(GFP_HIGHUSER)!;
@@ -19,3 +27,5 @@ test.concurrent("plain: leaks beside a clean test", () => kmap(page).then(() => 
 test.concurrent("plain: is clean beside a leak", () => msleep(1));
 
 test("plain: expects a violation", () => expect(() => kunmap(page)).toViolate("no-mismatched-unmap"));
+
+test.for([1, 2])("plain: takes a CPU down %i", () => cpu_down(1));
