@@ -4,11 +4,12 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { Missing } from "./measure.js";
 import { C_ROWS } from "./rows/c.js";
+import { RUNTIME_ROWS } from "./rows/runtime.js";
 import { SCALING_ROWS } from "./rows/scaling.js";
 import { TYPESCRIPT_ROWS } from "./rows/typescript.js";
 import { HEADER, formatRow } from "./table.js";
 
-const ROWS = { ...C_ROWS, ...TYPESCRIPT_ROWS, ...SCALING_ROWS };
+const ROWS = { ...C_ROWS, ...TYPESCRIPT_ROWS, ...SCALING_ROWS, ...RUNTIME_ROWS };
 const USAGE = `usage: npm run bench -- [--kernel FOLDER] [--runs N] [rows…]
 rows: ${Object.keys(ROWS).join(" ")}`;
 
