@@ -104,7 +104,11 @@ export class FileScope implements Surroundings, MacroSource {
     return memo(this.records, definition ?? type.name, () => {
       if (definition) return membersOf(definition);
       const near = this.nearby.first((unit) => unit.membersOf(type.name));
-      return near ?? this.program.linker.membersOf(type.name, this.unit) ?? [];
+      return (
+        near ??
+        (type.kind === "record" ? this.program.linker.membersOf(type.name, this.unit) : undefined) ??
+        []
+      );
     });
   }
 

@@ -12,8 +12,10 @@ import {
   outline,
   type Span,
 } from "../syntax/outline.js";
-import { type Table, tableIn } from "../syntax/tables.js";
+import { type Table, tableIn, targetsIn } from "../syntax/tables.js";
 import { namesIn, withoutComments } from "../syntax/tokens.js";
+
+const INDIRECT_CALL = /(?:(?:->|\.)\w+|\])\)?\(/;
 
 export class Definition {
   private usedNames: ReadonlyMap<string, boolean> | undefined;
@@ -59,12 +61,15 @@ export class Definition {
     return this.unit.source.text.slice(headOffset + head.parametersStart, headOffset + head.parametersEnd);
   }
 
-  /** The names that it uses, each with whether it is called. */
+  /** The names that it uses, each with whether it is called. Those in a table that it calls through count. */
   get names(): ReadonlyMap<string, boolean> {
+    if (this.usedNames) return this.usedNames;
+    const { body } = this;
     // In a macro, `#` is an operator and starts no directive.
-    return (this.usedNames ??= namesIn(
-      this.outline.kind === "macro" ? this.body.replaceAll("#", " ") : this.body,
-    ));
+    const names = namesIn(this.outline.kind === "macro" ? body.replaceAll("#", " ") : body);
+    for (const target of INDIRECT_CALL.test(body) ? targetsIn(body, this.unit.tables) : [])
+      names.set(target, true);
+    return (this.usedNames = names);
   }
 
   get macro(): Macro | undefined {
@@ -88,6 +93,7 @@ interface Prototype {
 const CASE_LABEL = /\bcase\s+([a-z_]\w*)\s*:/g;
 const PROTOTYPE = /^([\w\s*]+?)\b(\w+)\s*(\([^()]*\))\s*;$/;
 const RECORD_HEAD = /^(?:typedef\s+)?(?:static\s+)?(?:const\s+)?(?:struct|union)\s+(?:__\w+\s+)?(\w*)\s*\{/m;
+const LONGEST_TABLE_HEAD = 400;
 const NONE: readonly Definition[] = [];
 const BRACE = /[{}]/;
 const DIRECTIVE_LINE = /^\s*#.*/gm;
@@ -129,7 +135,16 @@ export class Unit {
   /** The definitions in whose text, comments included, the global pattern `names` matches. */
   definitionsMatching(names: RegExp): Definition[] {
     const positions = Array.from(this.source.text.matchAll(names), ({ index }) => index);
-    return this.definitions.filter(({ outline: { bodyStart, end } }) => holdsOne(positions, bodyStart, end));
+    const isInTable = (span: Span): boolean =>
+      holdsOne(positions, span.start, span.end) && this.mayBeTable(span);
+    const targets = this.outline.declarations.some(isInTable)
+      ? this.tables.flatMap(({ entries }) => entries.filter(({ name }) => name.search(names) >= 0))
+      : [];
+    return this.definitions.filter(
+      (one) =>
+        holdsOne(positions, one.outline.bodyStart, one.outline.end) ||
+        targets.some(({ name }) => one.names.has(name)),
+    );
   }
 
   /** Code in braces that is outside every function found, and in which `names` matches. */
@@ -198,7 +213,15 @@ export class Unit {
   }
 
   get tables(): readonly Table[] {
-    return (this.constantTables ??= this.declarations.flatMap((code) => tableIn(code) ?? []));
+    return (this.constantTables ??= this.outline.declarations.flatMap(
+      (span) => (this.mayBeTable(span) && tableIn(this.codeOf(span))) || [],
+    ));
+  }
+
+  private mayBeTable({ start, end }: Span): boolean {
+    return /^[^{]*\bconst\b[^{]*=\s*\{/.test(
+      this.source.text.slice(start, Math.min(end, start + LONGEST_TABLE_HEAD)),
+    );
   }
 
   private get declarations(): readonly string[] {

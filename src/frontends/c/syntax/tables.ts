@@ -58,3 +58,15 @@ export function tableIn(declaration: string): Table | undefined {
     entries: entriesIn(tokens, matchBrackets(tokens), 0),
   };
 }
+
+/** The entries of `tables` that the calls in `code` may run. Its types are not known, so there may be too many. */
+export function targetsIn(code: string, tables: readonly Table[]): string[] {
+  const members = new Set(Array.from(code.matchAll(/(?:->|\.)(\w+)\)?\(/g), ([, member]) => member));
+  return tables.flatMap(({ name, entries }) =>
+    entries.flatMap(({ keys, name: target }) => {
+      const key = keys.at(-1);
+      const isMeant = key && "member" in key ? members.has(key.member) : code.includes(name);
+      return isMeant && /^_*[a-z]/.test(target) ? target : [];
+    }),
+  );
+}
