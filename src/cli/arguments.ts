@@ -17,6 +17,7 @@ export const FLAGS = {
   format: { type: "string", short: "f" },
   help: { type: "boolean", short: "h" },
   "ignore-pattern": { type: "string", multiple: true },
+  kbuild: { type: "boolean" },
   kernel: { type: "string" },
   "max-warnings": { type: "string" },
   "new-since": { type: "string" },
@@ -50,7 +51,16 @@ const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
   ["new-since", "fix-dry-run"],
 ];
 
+const SETTINGS: readonly FlagName[] = ["config", "ignore-pattern", "kernel", "preset", "root", "rule"];
+
+/** The flags that replace the usual run, each with the others that still have a meaning. */
+const MODES: readonly (readonly [FlagName, readonly FlagName[]])[] = [
+  ["kbuild", [...SETTINGS, "quiet", "show-unverified"]],
+];
+
 export interface Arguments {
+  /** With `--kbuild`, the compiler's flags and then the file. */
+  readonly buildFlags: readonly string[];
   readonly paths: readonly string[];
   readonly flags: Flags;
   readonly format: Format;
@@ -59,23 +69,49 @@ export interface Arguments {
   readonly rules: Readonly<Record<string, string>>;
 }
 
-export function parseArguments(args: string[]): Arguments {
+export function parseArguments(argv: string[]): Arguments {
+  const args = argv.slice(0, startOfBuildFlags(argv));
   // Node's own errors neither suggest a name nor fit on a line, so the tokens are checked here.
   const { values, positionals, tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true });
   for (const token of tokens) if (token.kind === "option") checkFlag(token);
   const flags = values as Flags;
   const conflict = CONFLICTS.find((pair) => pair.every((name) => flags[name] !== undefined));
   if (conflict) throw new UsageError(`--${conflict[0]} and --${conflict[1]} cannot be used together`);
+  checkMode(flags, positionals);
+  if (flags.kbuild && args.length === argv.length) {
+    throw new UsageError('--kbuild needs a file from the build: run make C=1 CHECK="kmap-lint --kbuild"');
+  }
   if (flags["update-baseline"] && flags.baseline === undefined) {
     throw new UsageError("--update-baseline needs --baseline FILE");
   }
   return {
+    buildFlags: argv.slice(args.length),
     paths: checkPaths(positionals, flags),
     flags,
     format: expectOneOf("format", flags.format ?? "pretty", FORMATS),
     maxWarnings: parseMaxWarnings(flags["max-warnings"] ?? "-1"),
     rules: Object.fromEntries((flags.rule ?? []).map(parseRuleFlag)),
   };
+}
+
+/** After `--kbuild`, the build's flags start at the first that is not one of our long ones. */
+function startOfBuildFlags(argv: readonly string[]): number {
+  let at = argv.indexOf("--kbuild");
+  if (at < 0) return argv.length;
+  for (; at < argv.length; at++) {
+    const [, name = "", inlineValue] = /^--([^=]+)(=)?/.exec(argv[at] ?? "") ?? [];
+    if (!Object.hasOwn(FLAGS, name)) break;
+    if (FLAGS[name as FlagName].type === "string" && !inlineValue) at++;
+  }
+  return at;
+}
+
+function checkMode(flags: Flags, paths: readonly string[]): void {
+  const [mode, allowed = []] = MODES.find(([name]) => flags[name]) ?? [];
+  if (mode === undefined) return;
+  const other = Object.keys(flags).find((name) => name !== mode && !allowed.some((each) => each === name));
+  if (other) throw new UsageError(`--${mode} and --${other} cannot be used together`);
+  if (paths.length > 0) throw new UsageError(`--${mode} takes no paths`);
 }
 
 function checkFlag(token: { name: string; rawName: string; value?: string; inlineValue?: boolean }): void {

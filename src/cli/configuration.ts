@@ -5,11 +5,12 @@ import { nearestConfiguration, readConfiguration } from "../analyzer/settings/co
 import { type Settings, expectFolders, mergeLayers, parseLayer } from "../analyzer/settings/settings.js";
 import type { Arguments } from "./arguments.js";
 
-export function loadSettings({ flags, rules }: Arguments, cwd: string): Settings {
+/** The configuration file is looked for from `project` upwards. */
+export function loadSettings({ flags, rules }: Arguments, cwd: string, project = cwd): Settings {
   const tsconfig = flags.project && tsconfigAt(locate(cwd, flags.project));
   const { preset, root, kernel, "ignore-pattern": ignore } = flags;
   const fromFlags = parseLayer({ preset, rules, tsconfig, root, kernel, ignore }, cwd);
-  const path = flags.config === undefined ? nearestConfiguration(cwd) : locate(cwd, flags.config);
+  const path = flags.config === undefined ? nearestConfiguration(project) : locate(cwd, flags.config);
   const fromFile = path === undefined ? [] : [readConfiguration(path, cwd)];
   const settings = mergeLayers([...fromFile, fromFlags]);
   expectFolders(settings, cwd);

@@ -42,6 +42,9 @@ Gate:
       --baseline FILE               Hide the findings recorded in this file
       --update-baseline             Record today's findings in it
 
+Other tools:
+      --kbuild                      Act as the checker of make C=1 CHECK="kmap-lint --kbuild"
+
   -h, --help                        Print this help
   -v, --version                     Print the version
 

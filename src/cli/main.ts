@@ -16,8 +16,9 @@ export async function main(argv: string[], io: Io): Promise<number> {
   try {
     const args = parseArguments(argv);
     const information = await informationFor(args);
-    if (information === undefined) return await lint(args, io);
-    io.stdout.write(information);
+    if (information !== undefined) io.stdout.write(information);
+    else if (args.flags.kbuild) await (await import("./kbuild/index.js")).checkForKbuild(args, io);
+    else return await lint(args, io);
     return EXIT.clean;
   } catch (error) {
     if (error instanceof UsageError) tell(io, error.message);

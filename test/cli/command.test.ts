@@ -58,6 +58,8 @@ test.each([
   ["--output-file a.ts/report.txt", "a.ts/report.txt: cannot be written"],
   ["--root a.ts", "root must be a folder, and a.ts is not one"],
   ["--kernel ../gone", "kernel must be a folder, and ../gone is not one"],
+  ["--kbuild", "--kbuild needs a file from the build"],
+  ["--kbuild --fix -DA a.c", "--kbuild and --fix cannot be used together"],
   ["--config gone.json", "gone.json: no such file or directory"],
 ])("`%s` is refused in one line", async (line, message) => {
   const { code, stdout, stderr } = await kmapLint(workspace({ "a.ts": sample.CLEAN }), line.split(" "));
