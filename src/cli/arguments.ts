@@ -19,6 +19,7 @@ export const FLAGS = {
   "ignore-pattern": { type: "string", multiple: true },
   kbuild: { type: "boolean" },
   kernel: { type: "string" },
+  lsp: { type: "boolean" },
   "max-warnings": { type: "string" },
   "new-since": { type: "string" },
   "output-file": { type: "string", short: "o" },
@@ -51,12 +52,19 @@ const CONFLICTS: readonly (readonly [FlagName, FlagName])[] = [
   ["new-since", "fix-dry-run"],
 ];
 
-const SETTINGS: readonly FlagName[] = ["config", "ignore-pattern", "kernel", "preset", "root", "rule"];
-
-/** The flags that replace the usual run, each with the others that still have a meaning. */
-const MODES: readonly (readonly [FlagName, readonly FlagName[]])[] = [
-  ["kbuild", [...SETTINGS, "quiet", "show-unverified"]],
-];
+/** The flags that replace the usual run, and the others that still have a meaning then. */
+const MODES = ["kbuild", "lsp"] as const;
+const FLAGS_OF_MODES: readonly string[] = [
+  "config",
+  "ignore-pattern",
+  "kernel",
+  "preset",
+  "project",
+  "quiet",
+  "root",
+  "rule",
+  "show-unverified",
+] satisfies FlagName[];
 
 export interface Arguments {
   /** With `--kbuild`, the compiler's flags and then the file. */
@@ -107,9 +115,9 @@ function startOfBuildFlags(argv: readonly string[]): number {
 }
 
 function checkMode(flags: Flags, paths: readonly string[]): void {
-  const [mode, allowed = []] = MODES.find(([name]) => flags[name]) ?? [];
+  const mode = MODES.find((name) => flags[name]);
   if (mode === undefined) return;
-  const other = Object.keys(flags).find((name) => name !== mode && !allowed.some((each) => each === name));
+  const other = Object.keys(flags).find((name) => name !== mode && !FLAGS_OF_MODES.includes(name));
   if (other) throw new UsageError(`--${mode} and --${other} cannot be used together`);
   if (paths.length > 0) throw new UsageError(`--${mode} takes no paths`);
 }

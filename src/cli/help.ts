@@ -44,6 +44,7 @@ Gate:
 
 Other tools:
       --kbuild                      Act as the checker of make C=1 CHECK="kmap-lint --kbuild"
+      --lsp                         Act as a language server on standard input and output
 
   -h, --help                        Print this help
   -v, --version                     Print the version

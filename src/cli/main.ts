@@ -18,6 +18,7 @@ export async function main(argv: string[], io: Io): Promise<number> {
     const information = await informationFor(args);
     if (information !== undefined) io.stdout.write(information);
     else if (args.flags.kbuild) await (await import("./kbuild/index.js")).checkForKbuild(args, io);
+    else if (args.flags.lsp) (await import("./lsp/index.js")).serve(args, io.cwd);
     else return await lint(args, io);
     return EXIT.clean;
   } catch (error) {

@@ -125,6 +125,21 @@ describe("the command", () => {
     expect(advice ? limited(advice).stdout : stdout).toContain("unmap-order");
   });
 
+  test("answers as a language server, and ends when its input does", async () => {
+    const child = spawn(process.execPath, [COMMAND, "--lsp"], { cwd: project });
+    const request = JSON.stringify({
+      jsonrpc: "2.0",
+      id: 1,
+      method: "initialize",
+      params: { capabilities: {} },
+    });
+    child.stdin.write(`Content-Length: ${request.length}\r\n\r\n${request}`);
+    let output = "";
+    child.stdout.on("data", (data) => (output += data).endsWith("}") && child.stdin.end());
+    await once(child, "close");
+    expect(output).toContain('"hoverProvider":true');
+  });
+
   test("keeps its exit code when the reader has closed the pipe", async () => {
     const child = spawn(process.execPath, [COMMAND, "src/copy.c"], { cwd: project });
     child.stdout.destroy();
@@ -166,6 +181,7 @@ describe("cost", () => {
   ])("that the compiler is loaded is %s for %j", (isLoaded, args) => {
     const { stderr } = node(["--require", "./modules.cjs", ...args], { "modules.cjs": onExit });
     expect(stderr.includes("ts-morph")).toBe(isLoaded);
+    expect(stderr).not.toContain("vscode-");
   });
 
   test("a compiler of the same release that is already loaded is used instead", () => {
