@@ -8,7 +8,7 @@ import { givesPromise, shortName } from "../program/externals.js";
 import type { External, Located, SourceFunction } from "../program/meaning.js";
 import { type Access, isAccess, isFunctionExpression, unwrap } from "../syntax/nodes.js";
 import { isDisposableStack, signatureOf } from "../types/queries.js";
-import { type Arm, armsOfMethod } from "./dispatch.js";
+import { type Arm, armsOfMethod, armsOfValue } from "./dispatch.js";
 import { stackMethods } from "./disposable-stacks.js";
 import { lowerExpression, lowerOwner } from "./expressions.js";
 import type { Lowering, Use } from "./lowering.js";
@@ -19,7 +19,7 @@ import { referenceTo } from "./references.js";
 export interface Callable {
   readonly callee: Callee;
   readonly receiver?: Expression;
-  /** For a method, what the type of the receiver says that it may be. */
+  /** What it may be, where its value does not tell. */
   readonly arms?: readonly Arm[];
   /** How it is declared, with or without a body. */
   readonly declaration?: Located<TS.SignatureDeclaration>;
@@ -58,10 +58,9 @@ export function lowerCallable(
     return method(lowering, node, name, keep(lowerOwner(lowering, node, receiverUse)));
   }
   const value = keep(isAccess(node) ? referenceTo(lowering, node).read() : lowerExpression(lowering, node));
-  return {
-    callee: { kind: "value", name: ts.isIdentifier(node) ? node.text : "<anonymous>", value },
-    declaration: unseenSignature(lowering, node),
-  };
+  const callee = { kind: "value", name: ts.isIdentifier(node) ? node.text : "<anonymous>", value } as const;
+  const arms = armsOfValue(lowering, node, callee.name);
+  return arms.length > 0 ? { callee, arms } : { callee, declaration: unseenSignature(lowering, node) };
 }
 
 function blindnessOf(lowering: Lowering, { unreadable }: External, callee: TS.Node): Reason | undefined {
@@ -102,7 +101,8 @@ function method(lowering: Lowering, node: Access, name: string, receiver: Expres
     const target = stackMethods(lowering, lowering.site(owner), false).find(name);
     return { callee, receiver, arms: [{ owners: [], target }] };
   }
-  const arms = armsOfMethod(lowering, owner, name);
+  const declared = armsOfMethod(lowering, owner, name);
+  const arms = declared.some(({ target }) => target) ? declared : armsOfValue(lowering, node);
   const targets = arms.map(({ target }) => (target && "module" in target ? target : undefined));
   const [first] = targets;
   if (arms.some(({ target }, index) => target?.kind === "api" || targets[index]?.unit)) {

@@ -1,5 +1,5 @@
 import { BUILT_IN_METHODS } from "../../../api/javascript.js";
-import { UNKNOWN } from "../../../ir/builder.js";
+import { text, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import { meaningOf } from "../program/evaluate.js";
@@ -10,13 +10,13 @@ import { lowerArrayMethod } from "./array-methods.js";
 import { lowerCondition } from "./branches.js";
 import { type Callable, lowerCallable } from "./callables.js";
 import { lowerSuperCall } from "./classes.js";
-import { dispatch } from "./dispatch.js";
+import { type Arm, dispatch } from "./dispatch.js";
 import { isInert, lowerExpression, lowerOperands } from "./expressions.js";
 import { lowerFunctionMethod } from "./function-methods.js";
 import { lowerHostCall } from "./host-calls.js";
-import { DISCARDED, type Lowering, type Use } from "./lowering.js";
+import { type CallOutline, DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { because } from "./reasons.js";
-import { isNull } from "./values.js";
+import { isNull, object } from "./values.js";
 
 const CHAINS_PROMISE = /^(then|catch|finally)$/;
 
@@ -90,12 +90,19 @@ export function invoke(
     mayAlias: /\bAddress\b/.test(returnType),
     givesPromise: callable.givesPromise ?? /^Promise(Like)?\b/.test(returnType),
   };
-  const result =
-    callee.kind === "method"
-      ? dispatch(lowering, callee.name, callable.arms ?? [], call, use)
-      : lowering.call(call, use);
+  const result = lowerByArms(lowering, call, callable.arms ?? [], use);
   if (returned?.kind === Kind.NeverKeyword) lowering.end({ kind: "stop" });
   return result;
+}
+
+/** Only a method call has room for a fallback, so a value that has one is called as the method of an object made for it. */
+function lowerByArms(lowering: Lowering, call: CallOutline, arms: readonly Arm[], use: Use): Expression {
+  const { callee, site } = call;
+  if (callee.kind === "method") return dispatch(lowering, callee.name, arms, call, use);
+  if (callee.kind !== "value" || call.receiver || arms.length === 0) return lowering.call(call, use);
+  const receiver = lowering.hold(object());
+  lowering.store(receiver, text(callee.name), callee.value, site);
+  return dispatch(lowering, callee.name, arms, { ...call, receiver }, use);
 }
 
 function isUnseen({ callee }: Callable): boolean {

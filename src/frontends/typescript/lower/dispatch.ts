@@ -12,6 +12,7 @@ import { accessorKey } from "../program/classes.js";
 import type { Located, SourceFunction } from "../program/meaning.js";
 import { functionIn, valueIn } from "../program/tables.js";
 import { type Implementation, implementationsOf } from "../types/implementations.js";
+import { likelyFunctions } from "../types/likely-functions.js";
 import { OPEN_ARGUMENTS, parameterCount } from "./arguments.js";
 import type { CallOutline, Lowering, Use } from "./lowering.js";
 import { capturesOf } from "./names.js";
@@ -27,6 +28,8 @@ export interface Arm {
   readonly owners: readonly string[];
   /** Absent if the member holds a function that is not known. */
   readonly target?: SourceFunction | ApiFunction | FunctionRef;
+  /** Set if the receiver is only there to hold the function that is called, in this field. */
+  readonly field?: string;
 }
 
 /** `receiver` is an expression, a declared name or a pattern. */
@@ -34,10 +37,20 @@ export function armsOfMethod({ module }: Lowering, receiver: TS.Node, name: stri
   const implementations = module.sight.mayDeclare(name)
     ? implementationsOf(module, receiver, name)
     : undefined;
-  return armsOf(
-    implementations ?? [],
-    ([member]) => member && functionIn({ module: member.module, node: valueIn(member.node) }),
+  return armsOf(implementations ?? [], (members) =>
+    members.map(({ module, node }) => functionIn({ module, node: valueIn(node) })).find((target) => target),
   );
+}
+
+/** For a function that is called as a value, or as a member that no class or literal declares. */
+export function armsOfValue({ module }: Lowering, callee: TS.Expression, field?: string): Arm[] {
+  return likelyFunctions(module, callee).map((target) => ({
+    owners: [
+      "module" in target && target.unit ? target.module.globalName("", target.unit.node) : target.name,
+    ],
+    target,
+    field,
+  }));
 }
 
 function armsOf(
@@ -59,7 +72,7 @@ export function dispatch(
   use: Use = {},
 ): Expression {
   const emit = (outline: typeof call, arm: Arm | undefined, armUse: Use): Expression => {
-    const declared = arm?.target && asMethod(lowering, arm.target, call.site);
+    const declared = arm?.target && asMethod(lowering, arm.target, call.site, arm.field);
     return lowering.call({ ...outline, callee: { kind: "method", name, declared } }, armUse);
   };
   if (arms.length <= 1 || !call.receiver) return emit(call, arms[0], use);
@@ -73,12 +86,14 @@ export function dispatch(
   const into = use.into ?? lowering.newVariable();
   const done = lowering.newBlock();
   const blocks = arms.map((arm) => ({ arm, block: lowering.newBlock() }));
+  const field = arms[0]?.field;
+  const subject = field === undefined ? receiver : load(receiver, text(field), call.site);
   const tests = blocks.flatMap(({ arm, block }) => arm.owners.map((owner) => ({ owner, block })));
   // The last class is what is left, and it is the same one whatever the method.
   tests.sort((a, b) => (a.owner < b.owner ? -1 : 1));
   for (const { owner, block } of tests) {
     if (owner === tests.at(-1)?.owner) lowering.jump(block);
-    else lowering.jumpIf(binary("==", answer("class", receiver), text(owner)), block);
+    else lowering.jumpIf(binary("==", answer("class", subject), text(owner)), block);
   }
   for (const { arm, block } of blocks) {
     lowering.enter(block);
@@ -93,7 +108,12 @@ export function dispatch(
  * A closure whose value is not known has its captures in hidden fields of the receiver. The methods that one call of a
  * factory made then share their state.
  */
-function asMethod(lowering: Lowering, target: NonNullable<Arm["target"]>, site: Site): FunctionRef {
+function asMethod(
+  lowering: Lowering,
+  target: NonNullable<Arm["target"]>,
+  site: Site,
+  field?: string,
+): FunctionRef {
   const source = "module" in target ? target : undefined;
   const unit = source?.unit && !ts.isClassLike(source.unit.node.parent) ? source.unit : undefined;
   const captured = source ? capturesOf(source.module, unit) : [];
@@ -101,11 +121,12 @@ function asMethod(lowering: Lowering, target: NonNullable<Arm["target"]>, site: 
   const { name } = target;
   const outline = { name, site, parameters: source ? parameterCount(source.signature) : OPEN_ARGUMENTS };
   return synthesise(lowering, outline, (body, { receiver, parameters }) => {
+    const owner = field === undefined ? receiver : load(receiver, text(field), site);
     const isField = unit && ts.isPropertyDeclaration(unit.node.parent);
     const captures = captured.map((binding) =>
       binding.name === "this" && isField
-        ? receiver
-        : load(receiver, text(`[${binding.name} at ${binding.declaration.pos}]`), site),
+        ? owner
+        : load(owner, text(`[${binding.name} at ${binding.declaration.pos}]`), site),
     );
     const callee: Call["callee"] =
       target.kind === "api" ? target : { kind: "value", name, value: { kind: "function", target, captures } };

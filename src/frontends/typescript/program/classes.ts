@@ -1,5 +1,5 @@
 import type { MethodTable } from "../../../ir/ir.js";
-import { memo } from "../../../util/maps.js";
+import { append, memo } from "../../../util/maps.js";
 import { Kind, ts, type TS } from "../compiler.js";
 import {
   baseOf,
@@ -21,6 +21,15 @@ export function classOf(module: Module, node: TS.ClassLikeDeclaration): SourceCl
 export function classAround(module: Module, node: TS.Node): SourceClass | undefined {
   const declaration = ts.findAncestor(node, ts.isClassLike);
   return declaration && classOf(module, declaration);
+}
+
+/** Undefined unless `receiver` is the `this` of an instance. */
+export function classOfThis(module: Module, receiver: TS.Node): SourceClass | undefined {
+  const isThis = ts.isExpression(receiver) && unwrap(receiver).kind === Kind.ThisKeyword;
+  const binding = isThis ? module.syntax.bindings.get(unwrap(receiver)) : undefined;
+  if (!binding || binding.scope.kind === "module" || isStatic(binding.declaration)) return undefined;
+  const node = [binding.declaration, binding.declaration.parent].find(ts.isClassLike);
+  return node && classOf(module, node);
 }
 
 export class SourceClass implements MethodTable {
@@ -112,7 +121,7 @@ export class SourceClass implements MethodTable {
       memo(members, isStatic(node) ? staticKey(key) : String(key), () => []).unshift(node);
     }
     for (const [name, node] of fieldsOfConstructor(constructorOf(this.node))) {
-      if (!members.has(name)) members.set(name, [node]);
+      append(members, name, node);
     }
     return members;
   }

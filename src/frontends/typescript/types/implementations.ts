@@ -1,12 +1,12 @@
 /** Finds the classes and object literals in sight that a value of some type may be, and their members. */
 import { memo } from "../../../util/maps.js";
 import { Kind, ts, type TS } from "../compiler.js";
-import { classOf, type SourceClass } from "../program/classes.js";
+import { classOf, classOfThis, type SourceClass } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
 import type { Located } from "../program/meaning.js";
 import type { Module } from "../program/module.js";
 import { tableAt } from "../program/tables.js";
-import { hasModifier, isStatic, unwrap } from "../syntax/nodes.js";
+import { hasModifier } from "../syntax/nodes.js";
 import { isAny, partsOf, propertyIn, typesAt } from "./queries.js";
 
 export interface Implementation {
@@ -43,14 +43,6 @@ function plainOwners(module: Module, receiver: TS.Node, name: string): Owner[] |
   const made =
     table && ts.isNewExpression(table.node) ? meaningOf(table.module, table.node.expression) : undefined;
   return made?.kind === "class" && made.members(name).length > 0 ? [made] : undefined;
-}
-
-function classOfThis(module: Module, receiver: TS.Node): SourceClass | undefined {
-  const isThis = ts.isExpression(receiver) && unwrap(receiver).kind === Kind.ThisKeyword;
-  const binding = isThis ? module.syntax.bindings.get(unwrap(receiver)) : undefined;
-  if (!binding || binding.scope.kind === "module" || isStatic(binding.declaration)) return undefined;
-  const node = [binding.declaration, binding.declaration.parent].find(ts.isClassLike);
-  return node && classOf(module, node);
 }
 
 function ownersAt(

@@ -1,5 +1,6 @@
 /** What the lowering wants to know of types. Each question is put to the checker only if the text in sight allows a yes. */
 import { ts, type TS } from "../compiler.js";
+import { classOfThis } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
 import type { Constant, Located } from "../program/meaning.js";
 import type { Module } from "../program/module.js";
@@ -34,7 +35,8 @@ export function propertyIn(module: Module, type: TS.Type, name: string): TS.Symb
 
 /** Where the project declares `owner.name`. Undefined for a member of the standard library, such as an array's. */
 export function memberDeclaration(module: Module, owner: TS.Node, name: string): Located | undefined {
-  if (!module.sight.mayDeclare(name)) return undefined;
+  const [own] = classOfThis(module, owner)?.members(name) ?? [];
+  if (own || !module.sight.mayDeclare(name)) return own;
   return module.checker.ask((checker) =>
     typesAt(checker, owner)
       .map((type) => module.checker.locate(propertyIn(module, type, name)?.declarations?.[0]))

@@ -19,8 +19,8 @@ const FEATURES = {
   disposableStacks: /DisposableStack/,
 };
 
-/** A word that follows no dot may declare a member, and so may a constructor's assignment or a well-known symbol. */
-const DECLARED_NAME = /(?<![\w$.#])[\w$#]+|(?<=\bthis\.)[\w$#]+(?=\s*=[^=])|(?<=\[Symbol\.)\w+/g;
+/** A word that follows no dot may declare a member, and so may an assignment or a well-known symbol. */
+const DECLARED_NAME = /(?<![\w$.#])[\w$#]+|(?<=\.)[\w$#]+(?=\s*=[^=])|(?<=\[Symbol\.)\w+/g;
 const ACCESSOR_NAME = /(?<=\b[gs]et\s+)[\w$#]+(?=\s*\()/g;
 
 /** What the text of one file may declare. It can err only towards a needless question. */
