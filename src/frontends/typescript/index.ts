@@ -27,7 +27,7 @@ export class TypeScriptFrontEnd {
     const memory = only ? sweep.memoryFor(only, JSON.stringify([tsconfig, apiNames])) : emptyMemory();
     const resolver = new Resolver(host, memory.resolved);
     if (tsconfig !== undefined) resolver.useTsconfig(tsconfig);
-    this.graph = new ImportGraph(host, resolver, apiNames, memory.quiet);
+    this.graph = new ImportGraph(host, resolver, apiNames, memory);
     this.behavesLike = behavesLike;
   }
 

@@ -47,8 +47,8 @@ export function lowerArguments(
 ): Arguments {
   const nodes = written.some(ts.isSpreadElement) ? written.flatMap(inlineSpread) : written;
   const restAt = restPosition(signature);
-  const starts = [restAt, nodes.findIndex(ts.isSpreadElement)].filter((position) => position >= 0);
-  const single = nodes.slice(0, Math.min(nodes.length, ...starts));
+  const gatheredAt = nodes.findIndex((node, index) => index === restAt || ts.isSpreadElement(node));
+  const single = gatheredAt < 0 ? nodes : nodes.slice(0, gatheredAt);
   const sites = single.map((node) => lowering.site(node));
   const values = lowerOperands(lowering, single);
   const first = nodes[single.length];
@@ -113,6 +113,7 @@ export function fitTo(
 ): readonly Expression[] {
   const restAt = restPosition(signature);
   const length = restAt < 0 ? Math.max(values.length, parameterCount(signature)) : restAt;
+  if (restAt < 0 && length === values.length) return values;
   const fixed = Array.from({ length }, (_, index) => values[index] ?? NULL);
   return restAt < 0
     ? fixed

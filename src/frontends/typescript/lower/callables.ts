@@ -101,6 +101,7 @@ function method(lowering: Lowering, node: Access, name: string, receiver: Expres
     const target = stackMethods(lowering, lowering.site(owner), false).find(name);
     return { callee, receiver, arms: [{ owners: [], target }] };
   }
+  if (!module.sight.mayDeclare(name) && module.program.behavesLike.size === 0) return { callee, receiver };
   const declared = armsOfMethod(lowering, owner, name);
   const arms = declared.some(({ target }) => target) ? declared : armsOfValue(lowering, node);
   const targets = arms.map(({ target }) => (target && "module" in target ? target : undefined));

@@ -98,8 +98,9 @@ export function invoke(
 /** Only a method call has room for a fallback, so a value that has one is called as the method of an object made for it. */
 function lowerByArms(lowering: Lowering, call: CallOutline, arms: readonly Arm[], use: Use): Expression {
   const { callee, site } = call;
+  if (arms.length === 0) return lowering.call(call, use);
   if (callee.kind === "method") return dispatch(lowering, callee.name, arms, call, use);
-  if (callee.kind !== "value" || call.receiver || arms.length === 0) return lowering.call(call, use);
+  if (callee.kind !== "value" || call.receiver) return lowering.call(call, use);
   const receiver = lowering.hold(object());
   lowering.store(receiver, text(callee.name), callee.value, site);
   return dispatch(lowering, callee.name, arms, { ...call, receiver }, use);

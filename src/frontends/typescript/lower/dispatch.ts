@@ -34,10 +34,8 @@ export interface Arm {
 
 /** `receiver` is an expression, a declared name or a pattern. */
 export function armsOfMethod({ module }: Lowering, receiver: TS.Node, name: string): Arm[] {
-  const implementations = module.sight.mayDeclare(name)
-    ? implementationsOf(module, receiver, name)
-    : undefined;
-  return armsOf(implementations ?? [], (members) =>
+  if (!module.sight.mayDeclare(name)) return [];
+  return armsOf(implementationsOf(module, receiver, name) ?? [], (members) =>
     members.map(({ module, node }) => functionIn({ module, node: valueIn(node) })).find((target) => target),
   );
 }

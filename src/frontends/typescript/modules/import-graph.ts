@@ -3,6 +3,8 @@ import type { SourceFile, SourceHost } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
 import { readIfPossible } from "./files.js";
 import { type Import, type Resolver, RUNTIME } from "./resolver.js";
+import type { ImportMemory } from "./sweep.js";
+import { type Vocabulary, vocabularyOf } from "./vocabulary.js";
 
 /** Also matches in comments and strings, which can only cause a needless parse. */
 const IMPORT = /\b(from|import|require)(?:[\s(]|\/\*[^*]*\*+\/|\/\/.*\n)*["'`]([^"'`\n]+)["'`]/g;
@@ -35,7 +37,6 @@ export function compilesToRequire(path: string): boolean {
 
 export class ImportGraph {
   private readonly files = new Map<string, SourceFile | undefined>();
-  private readonly imports = new Map<string, readonly string[]>();
   private readonly reaching = new Set([RUNTIME]);
   private readonly verdicts = new Map<string, boolean>();
   private readonly markers: readonly string[];
@@ -45,13 +46,20 @@ export class ImportGraph {
     private readonly host: SourceHost,
     readonly resolver: Resolver,
     apiNames: readonly string[],
-    private readonly quiet: Set<string>,
+    private readonly memory: ImportMemory,
   ) {
     this.markers = [RUNTIME, ...apiNames.map((name) => name.slice(name.lastIndexOf(".") + 1))];
   }
 
   read(path: string): SourceFile | undefined {
     return memo(this.files, path, () => readIfPossible(this.host, path));
+  }
+
+  vocabularyAt(path: string): Vocabulary | undefined {
+    return memo(this.memory.vocabularies, path, () => {
+      const file = this.read(path);
+      return file && vocabularyOf(file);
+    });
   }
 
   reachesApi(file: SourceFile): boolean {
@@ -79,10 +87,10 @@ export class ImportGraph {
       }
 
       for (const imported of this.importsOf(path)) {
-        if (!importers.has(imported) && !this.quiet.has(imported)) importers.set(imported, path);
+        if (!importers.has(imported) && !this.memory.quiet.has(imported)) importers.set(imported, path);
       }
     }
-    for (const path of importers.keys()) this.quiet.add(path);
+    for (const path of importers.keys()) this.memory.quiet.add(path);
     return false;
   }
 
@@ -93,7 +101,7 @@ export class ImportGraph {
 
   /** A module that cannot be found counts as the runtime, since it may well map. */
   private importsOf(path: string): readonly string[] {
-    return memo(this.imports, path, () => {
+    return memo(this.memory.imports, path, () => {
       const file = this.read(path);
       return (file ? importsIn(file) : []).flatMap((request) => {
         const found = this.resolver.resolve(request, path);

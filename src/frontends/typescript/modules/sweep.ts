@@ -1,8 +1,12 @@
 import type { Resolution } from "./resolver.js";
+import type { Vocabulary } from "./vocabulary.js";
 
 /** What has been found out about imports. */
 export interface ImportMemory {
   readonly resolved: Map<string, Resolution>;
+  /** The paths that each file imports. */
+  readonly imports: Map<string, readonly string[]>;
+  readonly vocabularies: Map<string, Vocabulary | undefined>;
   /** Files whose imports do not lead to the API. */
   readonly quiet: Set<string>;
 }
@@ -12,7 +16,7 @@ const SWEEP_FILES = 16;
 const TRUSTED_MILLISECONDS = 2000;
 
 export function emptyMemory(): ImportMemory {
-  return { resolved: new Map(), quiet: new Set() };
+  return { resolved: new Map(), imports: new Map(), vocabularies: new Map(), quiet: new Set() };
 }
 
 /**
@@ -40,6 +44,9 @@ export class Sweep {
       this.memory = emptyMemory();
       this.trustedUntil = now + TRUSTED_MILLISECONDS;
     }
+    // The text that ESLint gives need not be the one that was read.
+    this.memory.imports.delete(path);
+    this.memory.vocabularies.delete(path);
     return this.memory;
   }
 }
