@@ -8,16 +8,17 @@ import { answerForSharedTasks } from "./shared-tasks.js";
  */
 export function runExpectingFaults(fn: () => unknown): Run {
   const { task } = currentContext();
-  const { kernel } = task.run;
+  const lender = task.run;
+  const { kernel } = lender;
   const run = new Run(kernel);
   const mappings = kernel.liveMappings().filter(({ isExcused }) => !isExcused);
   const holds = task.holds.map((hold) => ({ hold, wasExcused: hold.isExcused }));
-  answerForSharedTasks(run, task.run);
+  answerForSharedTasks(run, lender);
   run.whenOver(() => {
     // The test still has to undo what it did itself, unless that very leak was the expected one.
     for (const mapping of mappings) mapping.isExcused = mapping.wasBlamed("require-unmap", run.ledger);
     for (const { hold, wasExcused } of holds) hold.isExcused = wasExcused;
-    if (run.errors.length === 0) return;
+    if (run.errors.length === 0) return void lender.ledger.warnings.push(...run.ledger.warnings);
     // A throw skips the unlocks that `fn` did write.
     const skipped = task.holds.filter((hold) => !holds.some((before) => before.hold === hold));
     for (const hold of skipped.toReversed()) kernel.locks.drop(task, hold);

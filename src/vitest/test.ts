@@ -9,8 +9,14 @@ export interface MachineFixtures {
   machine: Machine;
 }
 
+/** `test`, or what `test.extend` made of it. */
+interface Api {
+  beforeAll(hook: () => undefined): void;
+}
+
 /** The file that each suite was hooked for. Without isolation, vitest reuses one top-level suite for all files. */
 const hookedSuites = new WeakMap<object, unknown>();
+const preparedApis = new WeakMap<Api, { readonly suite: object; readonly file: unknown }>();
 const runningTests = new WeakMap<object, TestRun>();
 
 /** A fixture cannot wrap the test that uses it, so each suite that defines one of ours gets a hook that can. */
@@ -31,18 +37,37 @@ function hookCurrentSuite(): void {
   });
 }
 
+/**
+ * An automatic fixture of a file or a worker outlives the test that first needs it, so it must not be set up in
+ * that test's run. vitest sets those up for any suite hook of the same `test` function.
+ */
+function setUpWiderFixtures(api: Api): void {
+  const suite = TestRunner.getCurrentSuite();
+  const last = preparedApis.get(api);
+  if (last?.suite === suite && last.file === suite.file) return;
+  preparedApis.set(api, { suite, file: suite.file });
+  api.beforeAll(() => undefined);
+}
+
 /** Follows `.each(…)`, `.skip`, `.extend(…)` and the rest, to learn in which suites tests are defined. */
-function watchDefinitions<T>(value: T): T {
+function watchDefinitions<T>(value: T, api: Api): T {
   if (typeof value !== "function") return value;
   return new Proxy(value, {
     get: (target, key): unknown =>
-      key === "prototype" ? target.prototype : watchDefinitions(Reflect.get(target, key)),
+      key === "prototype" ? target.prototype : watchDefinitions(Reflect.get(target, key), api),
     apply(target, self, args): unknown {
       const result: unknown = Reflect.apply(target, self, args);
-      if (result === undefined) hookCurrentSuite();
-      return watchDefinitions(result);
+      if (result === undefined) {
+        hookCurrentSuite();
+        if (api !== withMachine) setUpWiderFixtures(api);
+      }
+      return watchDefinitions(result, isApi(result) ? result : api);
     },
   });
+}
+
+function isApi(value: unknown): value is Api {
+  return typeof value === "function" && "beforeAll" in value;
 }
 
 const withMachine = baseTest.extend<MachineFixtures & { kmapRun: undefined }>({
@@ -64,7 +89,7 @@ const withMachine = baseTest.extend<MachineFixtures & { kmapRun: undefined }>({
 hookCurrentSuite();
 
 /** vitest's `test`, run as a task on a fresh machine. A violation, a leak or a deadlock fails it. */
-export const test = watchDefinitions(withMachine) as TestAPI<MachineFixtures>;
+export const test = watchDefinitions(withMachine, withMachine) as TestAPI<MachineFixtures>;
 
 /** Another name for {@link test}. */
 export const it: TestAPI<MachineFixtures> = test;

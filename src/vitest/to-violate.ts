@@ -26,7 +26,7 @@ interface Verdict {
 function judge(rule: ViolationRule, failures: readonly unknown[], isNegated: boolean): Verdict {
   const outcomes = failures.map((failure) => (failure instanceof ScheduleFailure ? failure.cause : failure));
   const violations = [...new Set(outcomes)].filter((outcome) => outcome instanceof HighmemViolation);
-  const pass = violations.some((violation) => violation.breaks(rule));
+  const pass = violations.some((violation) => HighmemViolation.breaks(violation, rule));
   if (!pass) {
     // Neither a crash nor, under `.not`, the breach of another rule may pass for a clean result.
     const unexpected = outcomes.filter((outcome) => isNegated || !(outcome instanceof HighmemViolation));

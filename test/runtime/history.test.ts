@@ -92,6 +92,8 @@ test("a freed page says where it was allocated and freed", async () => {
   });
   expect(withSource((await errorOf(run)).message)).toMatchInlineSnapshot(`
     "kmap_local_page: page (frame 0x36ffe) has been freed
+      fault:     <return kmap_local_page(page);>
+                 called from <open(page);>
       allocated: <export const highPage = (): Page => alloc_page(GFP_HIGHUSER)!;> (alloc_page)
                  called from <const page = highPage();>
       freed:     <put_page(page);> (put_page)"

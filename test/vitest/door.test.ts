@@ -78,6 +78,24 @@ describe("test", () => {
   });
 });
 
+const withWindow = test.extend<{ $file: { window: Address } }>({
+  window: [
+    // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
+    async ({}, use) => {
+      using address = await kmap(newPage());
+      await use(address);
+    },
+    { auto: true, scope: "file" },
+  ],
+});
+
+withWindow.for([1, 2])(
+  "an automatic fixture of the whole file is no leak of test %i",
+  (_, { window, machine }) => {
+    expect([window.value, machine.stats.deprecatedCalls]).toEqual([0xff001000n, 0]);
+  },
+);
+
 describe("toViolate", () => {
   test("sees a fault on the test's own address, and the test goes on", () => {
     const address = kmap_local_page(newPage());

@@ -46,6 +46,7 @@ test.each([
   ["skips itself with a wait pending", []],
   ["leaves preemption off", ["ended without preempt_enable()"]],
   ["leaves a mutex locked in a task", ['ended without mutex_unlock() of mutex "a"']],
+  ["leaves preemption off in a task of a clean assertion", ["ended without preempt_enable()"]],
   ["leaks in a call that it does not await", [LEAK]],
   ["leaks after an expected escape", [LEAK]],
   ["leaves preemption off after an expected violation", ["ended without preempt_enable()"]],

@@ -2,7 +2,7 @@ import { checkInteger, checkPosition, wrongType } from "../base/arguments.js";
 import { hex } from "../base/format.js";
 import { KernelError } from "../base/kernel-error.js";
 import { type Allocation, Folio, Page } from "../memory/page.js";
-import { formatReport, originRows } from "../report/history.js";
+import { formatReport, originRows, pointAt, siteRow } from "../report/history.js";
 import type { Call } from "./call.js";
 
 export function checkIsPage(caller: string, page: unknown, parameter = "page"): asserts page is Page {
@@ -23,13 +23,12 @@ export function checkSameMachine(call: Call, allocation: Allocation, parameter: 
 export function checkUsable(call: Call, allocation: Allocation, parameter: string): void {
   checkSameMachine(call, allocation, parameter);
   if (!allocation.isFreed) return;
-  const history = [
+  const report = formatReport(`${call.name}: ${parameter} (frame ${hex(allocation.pfn)}) has been freed`, [
+    siteRow("fault", call.site),
     ...originRows("allocated", allocation.allocatedBy),
     ...originRows("freed", allocation.freedBy),
-  ];
-  throw new KernelError(
-    formatReport(`${call.name}: ${parameter} (frame ${hex(allocation.pfn)}) has been freed`, history),
-  );
+  ]);
+  throw pointAt(new KernelError(report), call.site);
 }
 
 /** Accepts a page of the current machine that has not been freed. */

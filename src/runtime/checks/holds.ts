@@ -31,7 +31,7 @@ export function unlock(call: Call, lock: Lock): void {
   const holder = locks.holderOf(lock);
   if (!holder) return refuseUndo(call, `${lock.toString()} is not locked`);
   // A call that nobody awaited goes on as a callback once its task has ended.
-  const isHeir = holder.task.outcome !== undefined && call.run.isEventLoopTask(call.task);
+  const isHeir = holder.task.outcome !== undefined && call.run.leftovers.isStandIn(call.task);
   if (holder.task === call.task || isHeir) locks.drop(holder.task, holder.hold);
   else
     refuseUndo(

@@ -54,6 +54,7 @@ export class Runner {
 
   async attempt(strategy: Strategy, options: AttemptOptions): Promise<Attempt> {
     const { machineOptions, onInterrupt, signal } = this.settings;
+    const { fn } = this;
     const { faults = [], listsCalls = false, isTraced, limit } = options;
     await this.#pauseOrStop();
     const start = performance.now();
@@ -67,7 +68,7 @@ export class Runner {
     run.ledger.onViolation = () => recorder.close();
     if (limit) dropAfter(limit, run, recorder);
     if (signal) abortOn(signal, run);
-    await run.execute(() => this.fn(machine)).catch(() => undefined); // `run.errors` has them all.
+    await run.execute(() => fn(machine)).catch(() => undefined); // `run.errors` has them all.
     this.#throwIfStopped();
     const turns = recorder.profile.reduce((sum, each) => sum + each, 0);
     const wasDropped = run.stopped?.isHalt === true;

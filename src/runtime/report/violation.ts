@@ -56,8 +56,8 @@ export class HighmemViolation extends Error {
   }
 
   /** @internal */
-  breaks(rule: ViolationRule): boolean {
-    return rule === this.rule || rule === this.#alsoBroken;
+  static breaks(violation: HighmemViolation, rule: ViolationRule): boolean {
+    return rule === violation.rule || rule === violation.#alsoBroken;
   }
 }
 

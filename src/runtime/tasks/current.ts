@@ -14,5 +14,5 @@ export function defaultRun(): Run {
 export function currentContext(): Context<Run> {
   const context = callingContext();
   if (context?.isActive) return context;
-  return (context?.task.run ?? defaultRun()).eventLoopTask().context;
+  return (context?.task.run ?? defaultRun()).leftovers.standIn.context;
 }

@@ -1,12 +1,13 @@
 import { KernelError } from "../base/kernel-error.js";
-import { withSamplingNote } from "../report/history.js";
+import { pointAt, withSamplingNote } from "../report/history.js";
 import type { Task, Wait } from "./task.js";
 
 export const DEADLOCK = "deadlock: every task is blocked";
 
 /** An error that says who waits for what. */
 export function stuckError(headline: string, tasks: readonly Task[]): Error {
-  return new KernelError(describeStuck(headline, tasks));
+  const site = tasks.flatMap(({ sleeps }) => [...sleeps]).find(({ wait }) => wait.site)?.wait.site;
+  return pointAt(new KernelError(describeStuck(headline, tasks)), site);
 }
 
 export function describeStuck(headline: string, tasks: readonly Task[]): string {

@@ -12,6 +12,7 @@ import { watchEventLoop } from "./event-loop.js";
 import type { Kernel } from "./kernel.js";
 import { describeLeaks } from "./leaks.js";
 import { Ledger } from "./ledger.js";
+import { Leftovers } from "./leftovers.js";
 import { OutsideWork } from "./outside-work.js";
 import { whenNodeRunsDry } from "./run-dry.js";
 import { takeStrayOf } from "./stray.js";
@@ -26,20 +27,18 @@ const TURNS_OF_GRACE = 10_000;
 /** A function and the tasks that it starts. Leaks and failures are charged to a run, not to its machine. */
 export class Run implements Supervisor {
   readonly ledger: Ledger;
+  readonly leftovers: Leftovers<Run>;
   readonly outsideWork = new OutsideWork();
   readonly isEndless: boolean;
   /** Set if it was ended early. After a halt, none of its code is to run again. */
   stopped: { readonly reason: unknown; readonly isHalt: boolean } | undefined;
   readonly #tasks = new Set<Task<Run>>();
-  /** Tasks that have ended, and left a mutex locked or a call asleep. */
-  readonly #remains = new Set<Task>();
   /** The runs that its tasks have started, on any machine. */
   readonly #children = new Set<Run>();
   /** What to undo when it is over. */
   readonly #cleanups: (() => void)[] = [];
   #main: Task<Run> | undefined;
   #mainOutcome: PromiseSettledResult<unknown> | undefined;
-  #eventLoopTask: Task<Run> | undefined;
   /** The run that `#main` goes back to, if it is only on loan. */
   #lender: Run | undefined;
   #tasksStarted = 0;
@@ -55,6 +54,8 @@ export class Run implements Supervisor {
   ) {
     this.isEndless = lifetime === "endless";
     this.ledger = new Ledger(kernel, this.isEndless);
+    const name = this.isEndless ? "the top-level task" : "a callback";
+    this.leftovers = new Leftovers<Run>(() => kernel.createTask(name, this));
   }
 
   get isOver(): boolean {
@@ -116,18 +117,8 @@ export class Run implements Supervisor {
     return task;
   }
 
-  /** The stand-in task for code that no live task owns: a script, or a callback whose task has ended. */
-  eventLoopTask(): Task<Run> {
-    const name = this.isEndless ? "the top-level task" : "a callback";
-    return (this.#eventLoopTask ??= this.kernel.createTask(name, this));
-  }
-
-  isEventLoopTask(task: Task): boolean {
-    return task === this.#eventLoopTask;
-  }
-
   expects(task: Task): boolean {
-    return task !== this.#eventLoopTask || (this.isEndless && this.#tasks.size > 0);
+    return !this.leftovers.isStandIn(task) || (this.isEndless && this.#tasks.size > 0);
   }
 
   /** Aborts a run that will not end, and says what each of its tasks waits for. */
@@ -137,7 +128,7 @@ export class Run implements Supervisor {
 
   /** A call that nobody awaited may map after its run is over, when nothing is left to reject. */
   onStray(task: Task): void {
-    if (!this.#isOver || this.stopped || task !== this.#eventLoopTask) return;
+    if (!this.#isOver || this.stopped || !this.leftovers.isStandIn(task)) return;
     const mappings = task.locals.filter(({ isExcused }) => !isExcused);
     for (const leak of describeLeaks(mappings, "a call that outlived its run")) {
       printWarningOnce(new HighmemViolation(leak, task.context, leak.mapping.mappedAt).message);
@@ -152,7 +143,7 @@ export class Run implements Supervisor {
   /** Every task has ended. The run goes on while a call that nobody awaited is asleep. */
   onDrained(): void {
     if (this.#isOver || this.#tasks.size > 0) return;
-    if (this.#hasSleepers() && ++this.#turnsSinceLastTask <= TURNS_OF_GRACE) {
+    if (this.leftovers.areAsleep && ++this.#turnsSinceLastTask <= TURNS_OF_GRACE) {
       this.kernel.scheduler.whenDrained(this);
     } else this.#finish();
   }
@@ -186,8 +177,7 @@ export class Run implements Supervisor {
     const { scheduler, space, locks } = this.kernel;
     this.ledger.fail(reason);
     const tasks = [...this.#tasks];
-    const everybody = [...tasks, ...this.#remains, ...(this.#eventLoopTask ? [this.#eventLoopTask] : [])];
-    const sleeps = scheduler.dropSleeps(everybody);
+    const sleeps = scheduler.dropSleeps([...tasks, ...this.leftovers.tasks]);
     for (const task of tasks) {
       space.reclaimAll(this.#localsOf(task));
       if (!this.#isOnLoan(task)) for (const hold of task.holds.toReversed()) locks.drop(task, hold);
@@ -195,7 +185,7 @@ export class Run implements Supervisor {
     }
     if (this.isEndless) return sleeps;
     this.stopped ??= { reason, isHalt };
-    space.reclaimAll([...(this.#eventLoopTask?.locals ?? []), ...space.globals.madeIn(this)]);
+    space.reclaimAll([...this.leftovers.locals, ...space.globals.madeIn(this)]);
     this.#finish();
     return sleeps;
   }
@@ -217,14 +207,6 @@ export class Run implements Supervisor {
 
   #localsOf(task: Task): Mapping[] {
     return task.locals.filter(({ run }) => run === this);
-  }
-
-  #hasSleepers(): boolean {
-    for (const task of this.#remains) {
-      if (task.sleeps.size > 0) return true;
-      if (task.holds.length === 0) this.#remains.delete(task);
-    }
-    return this.#eventLoopTask !== undefined && this.#eventLoopTask.sleeps.size > 0;
   }
 
   #begin(main: Task<Run>, fn: () => unknown): void {
@@ -297,7 +279,7 @@ export class Run implements Supervisor {
     }
     // A mutex stays locked, so that whoever wants it next is told who took it.
     this.#recordUnbalanced(task, (hold) => hold.kind !== "mutex" || this.isEndless);
-    if (!this.isEndless && (task.holds.length > 0 || task.sleeps.size > 0)) this.#remains.add(task);
+    if (!this.isEndless) this.leftovers.keep(task);
     task.outcome = outcome;
     task.context.isActive = false;
     this.kernel.scheduler.remove(task);
@@ -312,19 +294,16 @@ export class Run implements Supervisor {
 
   /** A lender goes on at once, and what it left asleep is its own. */
   #windDown(): void {
-    if (this.#lender && !this.#hasSleepers()) return this.#finish();
+    if (this.#lender && !this.leftovers.areAsleep) return this.#finish();
     this.kernel.scheduler.whenDrained(this);
     this.kernel.scheduler.watch();
   }
 
   #finish(): void {
     const { scheduler, space } = this.kernel;
-    const standIn = this.#eventLoopTask;
-    this.ledger.recordLeaks([...(standIn?.locals ?? []), ...space.globals.madeIn(this)], "the run");
-    for (const task of [...this.#remains, ...(standIn ? [standIn] : [])]) this.#recordUnbalanced(task);
-    if (standIn) scheduler.remove(standIn);
-    this.#eventLoopTask = undefined;
-    this.#remains.clear();
+    this.ledger.recordLeaks([...this.leftovers.locals, ...space.globals.madeIn(this)], "the run");
+    for (const task of this.leftovers.tasks) this.#recordUnbalanced(task);
+    this.leftovers.clear(scheduler);
     scheduler.watch();
     this.#isOver = true;
     for (const cleanup of this.#cleanups.splice(0)) cleanup();

@@ -3,10 +3,7 @@ import type { Stats } from "../config/stats.js";
 import type { Journal } from "../report/journal.js";
 import type { Clock } from "./clock.js";
 import type { Cpu, Cpus } from "./cpus.js";
-import { DEADLOCK, stuckError } from "./deadlock.js";
-import { promisesMade } from "./event-loop.js";
-import { isProcessBusy } from "./outside-work.js";
-import { whenNodeRunsDry } from "./run-dry.js";
+import { DeadlockWatch } from "./deadlock-watch.js";
 import { FifoQueue, type Herd, type RunQueue, StrategyQueue } from "./run-queue.js";
 import type { Strategy } from "./strategy.js";
 import { noteStray } from "./stray.js";
@@ -16,8 +13,6 @@ import type { Sleep, Supervisor, Task, Wait } from "./task.js";
 const YIELD_MICROSECONDS = 100;
 /** Ticks starve timers and I/O, so the scheduler stands back now and then. */
 const TURNS_BETWEEN_PAUSES = 256;
-/** How often a machine that waits only for the event loop looks whether that can still help. */
-const RECHECK_MS = 10;
 
 const FIRST_TURN: Wait = { reason: "its first turn" };
 
@@ -35,9 +30,7 @@ export class Scheduler {
   readonly #suspects = new Set<Task>();
   readonly #drainListeners = new Set<Supervisor>();
   readonly #cpuWaiters = new Map<Sleep, Cpu>();
-  /** The task that was resumed with other sleeps pending, until it starts a new one. */
-  #resumedEarly: { readonly task: Task; readonly promisesBefore: number } | undefined;
-  #cancelRecheck: (() => void) | undefined;
+  readonly #deadlocks = new DeadlockWatch(() => this.watch());
   #turns = 0;
   #isWatching = false;
   #isPaused = false;
@@ -148,8 +141,7 @@ export class Scheduler {
     return new Promise((resume, cancel) => {
       const sleep: Sleep = { task, wait, state: "blocked", due: undefined, resume, cancel };
       task.sleeps.add(sleep);
-      task.hasMovedOn = false;
-      if (this.#resumedEarly?.task === task) this.#resumedEarly = undefined;
+      this.#deadlocks.onSleep(task);
       this.#awake.delete(task);
       this.cpus.switchOut(task);
       this.journal?.open(sleep, task, "sleep", `waits for ${wait.reason}`, wait.site);
@@ -168,7 +160,7 @@ export class Scheduler {
 
   #onDrained(): void {
     this.#isWatching = false;
-    this.#cancelRecheck?.();
+    this.#deadlocks.onDrained();
     this.#noteStrays();
     if (this.#drainListeners.size > 0) {
       const runs = [...this.#drainListeners];
@@ -183,9 +175,6 @@ export class Scheduler {
   }
 
   #noteStrays(): void {
-    const early = this.#resumedEarly;
-    if (early && promisesMade() > early.promisesBefore) early.task.hasMovedOn = true;
-    this.#resumedEarly = undefined;
     for (const task of this.#suspects) {
       if (task.isWaiting || task.foreignRuns > 0 || !this.tasks.has(task)) continue;
       noteStray(task);
@@ -239,7 +228,7 @@ export class Scheduler {
     sleep.resume();
     task.run.onTurn();
     this.watch();
-    if (task.sleeps.size > 0) this.#resumedEarly = { task, promisesBefore: promisesMade() };
+    this.#deadlocks.onResume(task); // Last, since the lines above make promises too.
     if (++this.#turns % TURNS_BETWEEN_PAUSES === 0) this.#pause();
   }
 
@@ -257,30 +246,6 @@ export class Scheduler {
     if (this.#isWatching) return; // A run has just ended, which may free what the others wait for.
     for (const task of this.#awake) if (!task.isWaiting && task.run.expects(task)) return;
     const blocked = [...this.tasks].filter(({ sleeps }) => sleeps.size > 0);
-    if (blocked.length === 0) return;
-    if (this.#mayHearFromEventLoop(blocked)) this.#recheckLater(blocked);
-    else abortDeadlocked(blocked);
+    if (blocked.length > 0) this.#deadlocks.onAllBlocked(blocked, this.runs);
   }
-
-  #mayHearFromEventLoop(blocked: readonly Task[]): boolean {
-    if (blocked.some(({ foreignRuns }) => foreignRuns > 0)) return true;
-    if ([...this.runs].some(({ outsideWork }) => outsideWork.isPending)) return true;
-    // These may be waiting for work that no run started.
-    return blocked.some(({ hasMovedOn, run }) => hasMovedOn || run.isEndless) && isProcessBusy();
-  }
-
-  #recheckLater(blocked: readonly Task[]): void {
-    const timer = realTime.setTimeout(() => this.watch(), RECHECK_MS).unref();
-    const stopWatchingNode = whenNodeRunsDry(() => abortDeadlocked(blocked));
-    this.#cancelRecheck = () => {
-      realTime.clearTimeout(timer);
-      stopWatchingNode();
-      this.#cancelRecheck = undefined;
-    };
-  }
-}
-
-function abortDeadlocked(blocked: readonly Task[]): void {
-  const error = stuckError(DEADLOCK, blocked);
-  for (const run of new Set(blocked.map((task) => task.run))) run.abort(error);
 }

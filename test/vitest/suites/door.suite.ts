@@ -110,6 +110,9 @@ test("leaves preemption off", () => preempt_disable());
 
 test("leaves a mutex locked in a task", () => void kthread_run(() => mutex_lock(DEFINE_MUTEX("a"))));
 
+test("leaves preemption off in a task of a clean assertion", () =>
+  expect(() => kthread_run(() => preempt_disable())).not.toViolate("unmap-order"));
+
 test("leaks in a call that it does not await", () => void msleep(1).then(leak));
 
 test("leaks after an expected escape", () => {
