@@ -153,8 +153,8 @@ describe("after a long loop", () => {
     const { mappedAt } = await violationOf(() => {
       const page = highPage();
       for (let i = 0; i < 5000; i++) vunmap(vmap([page]));
-      for (let i = 0; i < 600; i++) vmap([page]);
+      for (let i = 0; i < 1200; i++) vmap([page]);
     });
-    expect(sourceLine(mappedAt)).toContain("i < 600");
+    expect(sourceLine(mappedAt)).toContain("i < 1200");
   });
 });

@@ -262,6 +262,7 @@ const MISTAKES: Mistake[] = [
       folio_zero_tail(folio, 4096, address.add(4096));
     },
   ],
+  ["a page helper before the page", "no-page-overrun", (a) => memzero_page(a, -1, 8)],
   ["a page helper past the page", "no-page-overrun", (a) => memzero_page(a, 4000, 97)],
   ["clearing pages past the folio", "no-page-overrun", (a) => clear_user_highpages(a, 0, 2)],
   ["a folio helper past the folio", "no-page-overrun", (a) => folio_zero_range(page_folio(a), 1, 4096)],

@@ -26,6 +26,7 @@ test.each([
   ["leaks concurrently", [LEAK]],
   ["leaks when extended", [LEAK]],
   ["leaks inside an aroundEach", [LEAK]],
+  ["fails, and then tidies up on a machine", ["own failure"]],
   ["leaks before the hook", [LEAK]],
   ["leaks in a shared worker", [LEAK]],
   ["violates", [MISMATCH]],

@@ -3,7 +3,7 @@ import type { Entry } from "./site.js";
 /** How many calls of each function have their position recorded before sampling starts. */
 export const EXACT_CALLS = 5000;
 /** A prime, so that the samples do not keep step with a loop. */
-const SAMPLE_PERIOD = 251;
+const SAMPLE_PERIOD = 509;
 
 /**
  * Decides which calls get a stack trace, which costs ten times as much as all the checks of a mapping.

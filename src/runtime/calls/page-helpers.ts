@@ -1,18 +1,36 @@
-import { checkFits } from "../base/arguments.js";
+import { checkFits, checkInteger } from "../base/arguments.js";
 import { PAGE_SIZE } from "../base/units.js";
 import { checkBytes, copy, fill, reach } from "../checks/access.js";
 import { bytesAt, overruns, whileMapped } from "../checks/borrow.js";
 import type { Call } from "../checks/call.js";
-import { checkFolio, checkPage, checkRange, checkUserPlace } from "../checks/check-page.js";
+import { checkFolio, checkPage, checkUserPlace } from "../checks/check-page.js";
 import { isMadeToFail } from "../checks/disturb.js";
 import { enter } from "../checks/enter.js";
+import { report } from "../checks/report.js";
 import type { Folio, Page } from "../memory/page.js";
 import type { Bytes } from "./address.js";
 
+/** An offset before the page is a violation, as it is for the linter, and so no bad argument. */
+function checkPageRange(call: Call, offset: number, len: number, offsetParameter = "offset"): void {
+  checkInteger(call.name, offsetParameter, offset, Number.MIN_SAFE_INTEGER);
+  checkInteger(call.name, "len", len);
+}
+
+/** Reports a range that leaves the page at either end. The helper then does nothing. */
+function leavesPage(call: Call, offset: number, len: number): boolean {
+  if (offset >= 0) return overruns(call, offset + len, PAGE_SIZE, "page");
+  report(call, {
+    rule: "no-page-overrun",
+    summary: `${call.name}() starts at offset ${offset}, before the page`,
+    help: "pass an offset from 0 up; offset_in_page() gives one",
+  });
+  return true;
+}
+
 function fillRange(call: Call, page: Page, offset: number, val: number, len: number): void {
   checkPage(call, page);
-  checkRange(call, offset, len);
-  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  checkPageRange(call, offset, len);
+  if (leavesPage(call, offset, len)) return;
   whileMapped(call, page, () => fill(bytesAt(call, page, offset, len), val));
 }
 
@@ -30,9 +48,9 @@ function copyWholePage(call: Call, to: Page, from: Page, survivesMachineCheck = 
 export function memcpy_from_page(to: Bytes, page: Page, offset: number, len: number): void {
   const call = enter(memcpy_from_page);
   checkPage(call, page);
-  checkRange(call, offset, len);
+  checkPageRange(call, offset, len);
   checkBytes(call, to, "to", len);
-  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  if (leavesPage(call, offset, len)) return;
   const target = reach(call, "writes", to, len);
   whileMapped(call, page, () => copy(target, bytesAt(call, page, offset, len)));
 }
@@ -41,9 +59,9 @@ export function memcpy_from_page(to: Bytes, page: Page, offset: number, len: num
 export function memcpy_to_page(page: Page, offset: number, from: Bytes, len: number): void {
   const call = enter(memcpy_to_page);
   checkPage(call, page);
-  checkRange(call, offset, len);
+  checkPageRange(call, offset, len);
   checkBytes(call, from, "from", len);
-  if (overruns(call, offset + len, PAGE_SIZE, "page")) return;
+  if (leavesPage(call, offset, len)) return;
   const source = reach(call, "reads", from, len);
   whileMapped(call, page, () => copy(bytesAt(call, page, offset, len), source));
   call.kernel.stats.cacheFlushes++;
@@ -59,10 +77,10 @@ export function memcpy_page(
 ): void {
   const call = enter(memcpy_page);
   checkPage(call, dst_page, "dst_page");
-  checkRange(call, dst_off, len, "dst_off");
+  checkPageRange(call, dst_off, len, "dst_off");
   checkPage(call, src_page, "src_page");
-  checkRange(call, src_off, len, "src_off");
-  if (overruns(call, Math.max(dst_off, src_off) + len, PAGE_SIZE, "page")) return;
+  checkPageRange(call, src_off, len, "src_off");
+  if (leavesPage(call, dst_off, len) || leavesPage(call, src_off, len)) return;
   const move = (): void => copy(bytesAt(call, dst_page, dst_off, len), bytesAt(call, src_page, src_off, len));
   whileMapped(call, dst_page, () => whileMapped(call, src_page, move));
 }

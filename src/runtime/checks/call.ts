@@ -4,6 +4,15 @@ import type { Kernel } from "../tasks/kernel.js";
 import type { Run } from "../tasks/run.js";
 import type { Context, Task } from "../tasks/task.js";
 
+const names = new WeakMap<Entry, string>();
+
+/** V8 works out a function's name each time that it is read, which shows in a hot loop. */
+function nameOf(entry: Entry): string {
+  let name = names.get(entry);
+  if (name === undefined) names.set(entry, (name = entry.name));
+  return name;
+}
+
 /** One call from user code into the runtime: which function it is, and who called it. */
 export class Call implements Origin, Maker {
   readonly task: Task<Run>;
@@ -23,7 +32,7 @@ export class Call implements Origin, Maker {
   ) {
     this.task = context.task;
     this.kernel = context.task.run.kernel;
-    this.name = alias ?? entry.name;
+    this.name = alias ?? nameOf(entry);
     this.#site = site;
   }
 

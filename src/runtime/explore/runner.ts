@@ -87,11 +87,11 @@ export class Runner {
     this.#throwIfStopped();
   }
 
-  /** Within a run that was halted there is nobody to tell: the next attempt simply never starts. */
+  /** A search inside a run, such as a test that has timed out, ends with that run. */
   #throwIfStopped(): void {
     this.settings.signal?.throwIfAborted();
     const stopped = callingContext()?.task.run.stopped;
-    if (stopped && !stopped.isHalt) throw stopped.reason;
+    if (stopped) throw stopped.reason;
   }
 }
 

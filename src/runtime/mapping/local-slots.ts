@@ -10,6 +10,8 @@ export class LocalSlots {
   readonly #perCpu: number;
   readonly #step: number;
   readonly #flushesOnMap: boolean;
+  /** Worked out once, since arithmetic on bigints allocates. */
+  readonly #addresses: bigint[] = [];
   /** For each CPU, the task whose slots it shows. */
   readonly #shown: (Mapper | undefined)[] = [];
 
@@ -26,7 +28,8 @@ export class LocalSlots {
   push(task: Mapper, pfn: number): bigint {
     const slot = task.slots.push(pfn) * this.#step - 1;
     this.#countMaps(1);
-    return this.#top - pagesToBytes(task.cpu.id * this.#perCpu + slot);
+    const index = task.cpu.id * this.#perCpu + slot;
+    return (this.#addresses[index] ??= this.#top - pagesToBytes(index));
   }
 
   /** Always the top slot, whichever address was unmapped. */

@@ -30,7 +30,7 @@ export class Run implements Supervisor {
   readonly leftovers: Leftovers<Run>;
   readonly outsideWork = new OutsideWork();
   readonly isEndless: boolean;
-  /** Set if it was ended early. After a halt, none of its code is to run again. */
+  /** Set if it was ended early, by `abort` or by `halt`. */
   stopped: { readonly reason: unknown; readonly isHalt: boolean } | undefined;
   readonly #tasks = new Set<Task<Run>>();
   /** The runs that its tasks have started, on any machine. */
@@ -76,7 +76,6 @@ export class Run implements Supervisor {
   async execute<T>(fn: () => T | PromiseLike<T>): Promise<T> {
     checkFunction("run", "fn", fn);
     const caller = callingContext()?.task;
-    if (caller?.run.stopped?.isHalt) return new Promise(() => undefined);
     if (caller) {
       this.#descendFrom(caller.run);
       this.#keepWaiting(caller);
@@ -191,7 +190,7 @@ export class Run implements Supervisor {
   }
 
   #descendFrom(parent: Run): void {
-    if (parent.isEndless) return;
+    if (parent.isEndless || parent.#isOver) return;
     parent.#children.add(this);
     this.#cleanups.push(() => parent.#children.delete(this));
   }

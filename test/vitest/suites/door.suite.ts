@@ -31,6 +31,10 @@ test.extend({ extra: 1 }).skipIf(false)("leaks when extended", leak);
 describe("with an aroundEach", () => {
   aroundEach((runTest) => runTest());
   test("leaks inside an aroundEach", leak);
+  const tidy = () => createMachine().run(() => msleep(1));
+  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
+  const withTidying = test.extend({ tidying: [({}, use) => use(0).then(tidy), { auto: true }] });
+  withTidying("fails, and then tidies up on a machine", () => expect.fail("own failure"));
 });
 
 describe("with a slow hook", () => {
