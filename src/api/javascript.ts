@@ -26,6 +26,9 @@ function named(names: string, method: BuiltInMethod): [string, BuiltInMethod][] 
   return names.split(" ").map((name) => [name, method]);
 }
 
+/** Gives an address back. No program can spell it, so on anything else it is the method that the call declares. */
+export const AS_ADDRESS = "[as address]";
+
 export const BUILT_IN_METHODS: ReadonlyMap<string, BuiltInMethod> = new Map([
   ...[1, 2, 4, 8].flatMap((bytes) =>
     named(`readU${bytes * 8} writeU${bytes * 8}`, { kind: "access", bytes }),
@@ -34,6 +37,7 @@ export const BUILT_IN_METHODS: ReadonlyMap<string, BuiltInMethod> = new Map([
   ...(["add", "push", "pop", "shift", "unshift", "at", "set", "get", "join"] as const).flatMap((kind) =>
     named(kind, { kind }),
   ),
+  [AS_ADDRESS, { kind: "add" }],
   ...named("reverse", { kind: "reorder", copies: false, reverses: true }),
   ...named("toReversed", { kind: "reorder", copies: true, reverses: true }),
   ...named("slice", { kind: "reorder", copies: true, reverses: false }),

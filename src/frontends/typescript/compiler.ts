@@ -63,7 +63,7 @@ function bundledCompiler(): CompilerModule {
   return require(join(dirname(bundlePath()), "typescript.js")) as CompilerModule;
 }
 
-/** The text of one of the compiler's `lib.*.d.ts`. An installed compiler has them beside it, and ts-morph in its bundle. */
+/** An installed compiler has each `lib.*.d.ts` beside it, and ts-morph has them in its bundle. */
 export function libraryText(name: string): string {
   const installed = join(dirname(ts.sys.getExecutingFilePath()), name);
   if (existsSync(installed)) return readFileSync(installed, "utf8");

@@ -97,6 +97,7 @@ const PROGRAMS: Record<string, string> = {
     const xs = [1, 2]; log(sum(1), sum(1, 2, 3), sum(1, ...xs, 4), sum(...[1, 2]));
     const ys = [0, ...xs, 3, ...xs]; ys.push(...xs); log(ys.length, ys[3], [...xs][1]);
     const a = { v: 1, w: 2 }; const b = { ...a, w: 3 }; Object.assign(b, { z: 4 }, a); log(b.v, b.w, b.z);
+    log(Object.values(a)[1], Object.entries(a)[0][0]);
     delete b.z; log("z" in b, "v" in b);`,
   classes: `
     class A {

@@ -197,7 +197,13 @@ function lowerRearrangement(
   const name = method.name.text;
   const site = lowering.site(call);
   const array = lowering.keep(lowerOwner(lowering, method));
-  const { values } = lowerArguments(lowering, call.arguments, undefined, true);
+  const [comparator] = /^(sort|toSorted)$/.test(name) ? call.arguments : [];
+  if (comparator) {
+    const sequence: Sequence = { array, view: "values", site };
+    const callable = lowerCallable(lowering, comparator, true);
+    loopOver(lowering, sequence, ({ element }) => callBack(lowering, callable, [element, element], call));
+  }
+  const { values } = lowerArguments(lowering, comparator ? [] : call.arguments, undefined, true);
   const [first] = values;
   if (name === "splice" && values.length === 1 && first?.kind === "number" && first.value === 0) {
     const elements = lowering.callMethod(array, "slice", [], site);

@@ -95,7 +95,7 @@ export function invoke(
   return result;
 }
 
-/** Only a method call has room for a fallback, so a value that has one is called as the method of an object made for it. */
+/** Only a method call has room for a fallback, so a value is called as the method of an object made for it. */
 function lowerByArms(lowering: Lowering, call: CallOutline, arms: readonly Arm[], use: Use): Expression {
   const { callee, site } = call;
   if (arms.length === 0) return lowering.call(call, use);

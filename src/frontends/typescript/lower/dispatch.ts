@@ -3,7 +3,7 @@
  * one branch for each implementation in sight.
  */
 import type { ApiFunction } from "../../../api/effects.js";
-import { text, variable } from "../../../ir/builder.js";
+import { NULL, text, variable } from "../../../ir/builder.js";
 import type { Call, Expression, FunctionRef } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
 import { groupBy } from "../../../util/maps.js";
@@ -51,6 +51,11 @@ export function armsOfValue({ module }: Lowering, callee: TS.Expression, field?:
   }));
 }
 
+/** The call gives null, unless the value has the method. */
+export function absentMethod(lowering: Lowering, site: Site): Arm[] {
+  return [{ owners: [], target: synthesise(lowering, { name: "absent", site }, () => NULL) }];
+}
+
 function armsOf(
   implementations: readonly Implementation[],
   targetOf: (members: readonly Located[]) => Arm["target"],
@@ -61,7 +66,7 @@ function armsOf(
   }));
 }
 
-/** The same receiver takes the same class at every call, so that one's `open` is never paired with another's `close`. */
+/** A receiver has the same class at every call, so one class's `open` is never paired with another's `close`. */
 export function dispatch(
   lowering: Lowering,
   name: string,

@@ -89,7 +89,7 @@ export function closeCleanup(lowering: Lowering, cleanup: Cleanup, lowerCode: ()
   lowering.enter(next);
 }
 
-function hasCleanup(lowering: Lowering): boolean {
+export function hasCleanup(lowering: Lowering): boolean {
   return lowering.frames.some((frame) => frame.kind === "cleanup");
 }
 

@@ -17,7 +17,7 @@ import type {
 import type { Site } from "../../../ir/source.js";
 import type { TS } from "../compiler.js";
 import { ITERATOR } from "../program/externals.js";
-import { lowerReturn } from "./exits.js";
+import { hasCleanup, lowerReturn } from "./exits.js";
 import { lowerExpression } from "./expressions.js";
 import { liveVariables } from "./liveness.js";
 import { DISCARDED, type Lowering } from "./lowering.js";
@@ -35,7 +35,8 @@ export function lowerYield(lowering: Lowering, node: TS.YieldExpression): Expres
     const kept = lowering.keep(value);
     if (lowering.generator) return lowering.generator.suspend(kept, site);
     lowering.await(undefined, site, DISCARDED);
-    return lowering.abandon([kept], because.yielded(site));
+    // One that cleans up after the `yield` only lends the value.
+    return hasCleanup(lowering) ? UNKNOWN : lowering.abandon([kept], because.yielded(site));
   };
   if (!node.expression) return give(NULL);
   if (!node.asteriskToken) return give(lowerExpression(lowering, node.expression));

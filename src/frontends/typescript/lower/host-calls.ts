@@ -4,14 +4,22 @@ import type { Expression } from "../../../ir/ir.js";
 import { ts, type TS } from "../compiler.js";
 import { keyOf } from "../program/evaluate.js";
 import { unwrap } from "../syntax/nodes.js";
+import { type OwnKey, ownKeysOf } from "../types/queries.js";
 import { lowerMapping } from "./array-methods.js";
 import { lowerAssertion } from "./calls.js";
 import { lowerExpression, lowerOperands } from "./expressions.js";
-import { copyProperties, lowerArrayLiteral, lowerNewArray, storeProperties } from "./literals.js";
+import {
+  arrayOf,
+  copyProperties,
+  forEachProperty,
+  lowerArrayLiteral,
+  lowerNewArray,
+  storeProperties,
+} from "./literals.js";
 import type { Lowering, Use } from "./lowering.js";
 import { foreignPromise } from "./promises.js";
 import { because } from "./reasons.js";
-import { lowerSequence, type Sequence, toArray } from "./sequences.js";
+import { append, lowerSequence, type Sequence, toArray } from "./sequences.js";
 import { answer, binary, not, ONE } from "./values.js";
 
 /** These move what they are given in ways that are not followed. */
@@ -39,6 +47,8 @@ export function lowerHostCall(
   if (/^assert(\/strict)?:(strict\.?)?(ok)?$/.test(name)) return lowerAssertion(lowering, node);
   const giveUp = (): Expression =>
     lowering.abandon(lowerOperands(lowering, nodes), because.givenToLibrary(lowering.site(node.expression)));
+  const keys = /^Object\.(values|entries)$/.test(name) ? ownKeysOf(lowering.module, first) : undefined;
+  if (keys) return listProperties(lowering, first, keys, name === "Object.entries");
   if (MOVES_VALUES.test(name)) return giveUp();
   if (WRAPS_IN_PROMISE.test(name)) {
     giveUp();
@@ -78,6 +88,21 @@ export function lowerHostCall(
     default:
       return undefined;
   }
+}
+
+function listProperties(
+  lowering: Lowering,
+  node: TS.Expression,
+  keys: readonly OwnKey[],
+  asPairs: boolean,
+): Expression {
+  const site = lowering.site(node);
+  const source = lowering.keep(lowerExpression(lowering, node));
+  const list = arrayOf(lowering, [], site);
+  forEachProperty(lowering, source, node, keys, (key, value) =>
+    append(lowering, list, asPairs ? arrayOf(lowering, [key, value], site) : value, site),
+  );
+  return list;
 }
 
 /** Division in the IR rounds down. */

@@ -114,12 +114,22 @@ export function copyKeys(
   node: TS.Node,
   keys: readonly OwnKey[],
 ): void {
-  const site = lowering.site(node);
+  forEachProperty(lowering, source, node, keys, (key, value) =>
+    lowering.store(target, key, value, lowering.site(node)),
+  );
+}
+
+export function forEachProperty(
+  lowering: Lowering,
+  source: Expression,
+  node: TS.Node,
+  keys: readonly OwnKey[],
+  visit: (key: Expression, value: Expression) => void,
+): void {
   for (const { key, isOptional } of keys) {
     const value = lowering.hold(memberOf(lowering, source, node, key, node).read());
-    const copy = (): void => lowering.store(target, literal(key), value, site);
-    if (isOptional) lowering.when(isNotNull(value), copy);
-    else copy();
+    if (isOptional) lowering.when(isNotNull(value), () => visit(literal(key), value));
+    else visit(literal(key), value);
   }
 }
 

@@ -72,7 +72,7 @@ export const because = {
   ),
   yielded: reason(
     (code) =>
-      `${code} gives the address to whoever iterates, who may keep or unmap it; yield a copy of the bytes`,
+      `${code} gives the address to whoever iterates, who may keep or unmap it; unmap it in a \`finally\` around the \`yield\``,
   ),
   thrown: reason(
     (code) => `${code} throws the address, and what catches it is not followed; unmap it before the throw`,
@@ -94,9 +94,5 @@ export const because = {
   exported: reason((code) => `${code} is exported, so any module may unmap it; export a function that maps`),
   storedInUnknown: reason(
     (code) => `what is assigned to ${code} is not followed; keep the address in a variable or a field`,
-  ),
-  typeTested: reason(
-    (code) =>
-      `whether ${code} is an address is tested at run time, which is not followed; use a function for each type`,
   ),
 };

@@ -21,7 +21,7 @@ export interface Inputs {
 
 export type Body = (lowering: Lowering, inputs: Inputs) => Expression | undefined;
 
-/** The methods of a class of the standard library, for the instances that are made at `site`. None takes more than two arguments. */
+/** A class of the standard library, for the instances made at `site`. Each method takes two arguments. */
 export function libraryClass(
   lowering: Lowering,
   site: Site,

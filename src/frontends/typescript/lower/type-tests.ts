@@ -1,9 +1,9 @@
 /**
  * `instanceof` and `typeof`, which the IR cannot ask.
  *
- * A test gives the same answer when it is repeated. Where that answer rules out an address, the path
- * gives up on the value: if it is an address after all, that path cannot happen.
+ * The answer is known for the address of a mapping. For any other value it is the same when the test is repeated.
  */
+import { AS_ADDRESS } from "../../../api/javascript.js";
 import { variable } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import { Kind, ts, type TS } from "../compiler.js";
@@ -11,10 +11,10 @@ import { RUNTIME } from "../modules/resolver.js";
 import { meaningOf } from "../program/evaluate.js";
 import { externalName } from "../program/externals.js";
 import { unwrap } from "../syntax/nodes.js";
+import { absentMethod, dispatch } from "./dispatch.js";
 import { lowerExpression } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
-import { because } from "./reasons.js";
-import { answer, isNotNull, isNull, not, ZERO } from "./values.js";
+import { answer, isNotNull, isNull, not, ONE, ZERO } from "./values.js";
 
 const HOLDS_NO_ADDRESS = new RegExp(
   `^(\\w+Array|Buffer|ArrayBuffer|DataView|\\w*Error|${RUNTIME}:(Page|Folio))$|^(number|bigint|string|boolean)$`,
@@ -44,11 +44,13 @@ function lowerTest(lowering: Lowering, subject: TS.Expression, type: string): Ex
   const result = lowering.newVariable();
   lowering.assign(result, ZERO);
   lowering.when(isNotNull(value), () => {
-    const isOfType = answer(type, value);
-    lowering.assign(result, isOfType);
-    const giveUp = (): Expression => lowering.abandon([value], because.typeTested(lowering.site(subject)));
-    if (type === `${RUNTIME}:Address` || type === "object") lowering.when(not(isOfType), giveUp);
-    else if (HOLDS_NO_ADDRESS.test(type)) lowering.when(isOfType, giveUp);
+    lowering.assign(result, answer(type, value));
+    const holdsForAddress = type === `${RUNTIME}:Address` || type === "object";
+    if (!holdsForAddress && !HOLDS_NO_ADDRESS.test(type)) return;
+    const site = lowering.site(subject);
+    const call = { receiver: value, arguments: [], argumentSites: [], site };
+    const address = dispatch(lowering, AS_ADDRESS, absentMethod(lowering, site), call);
+    lowering.when(isNotNull(address), () => lowering.assign(result, holdsForAddress ? ONE : ZERO));
   });
   return variable(result);
 }

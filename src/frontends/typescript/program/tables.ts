@@ -22,7 +22,7 @@ export interface Table extends Located<
   readonly isFrozen: boolean;
 }
 
-/** A function in a table is taken to stay there, unless its module assigns to the table. Data is, only if it is frozen. */
+/** A function is taken to stay in its table unless the module assigns to it, and data only if it is frozen. */
 export function memberOfLiteral(owner: GlobalVariable, name: string): Meaning | undefined {
   const table = tableIn(owner);
   if (!table || !ts.isObjectLiteralExpression(table.node)) return undefined;

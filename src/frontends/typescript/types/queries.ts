@@ -1,4 +1,4 @@
-/** What the lowering wants to know of types. Each question is put to the checker only if the text in sight allows a yes. */
+/** What the lowering wants to know of types. The checker is asked only if the text in sight allows a yes. */
 import { ts, type TS } from "../compiler.js";
 import { classOfThis } from "../program/classes.js";
 import { keyOf, meaningOf } from "../program/evaluate.js";
@@ -139,7 +139,8 @@ export function ownKeysOf(module: Module, node: TS.Node): OwnKey[] | undefined {
     const keys = new Map(
       properties.map((property) => [keyOfProperty(module, property), isOptional(property)]),
     );
-    return [...keys].map(([key, isOptional]) => ({ key, isOptional }));
+    // Anything at all fits `{}`.
+    return keys.size === 0 ? undefined : [...keys].map(([key, isOptional]) => ({ key, isOptional }));
   });
 }
 
