@@ -9,6 +9,7 @@ const PROGRAMS = [
   "../../examples/offload-engine",
   "programs/journal",
   "programs/log-index",
+  "programs/scatter-cipher",
 ].map((folder) => join(import.meta.dirname, folder));
 const COLUMNS = [
   "program",

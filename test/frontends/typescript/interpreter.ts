@@ -101,7 +101,7 @@ export function interpret(topLevel: IrFunction): unknown[] {
       case "function":
         return new Closure(expression.target, expression.captures.map(valueOf));
       case "load":
-        return (valueOf(expression.place.base) as Memory).get(valueOf(expression.place.key)) ?? null;
+        return (valueOf(expression.place.base) as Memory | null)?.get(valueOf(expression.place.key)) ?? null;
       case "unary":
         return expression.operator === "!"
           ? Number(!valueOf(expression.operand))

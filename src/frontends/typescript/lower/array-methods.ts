@@ -16,6 +16,7 @@ import { DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { because } from "./reasons.js";
 import {
   append,
+  copied,
   itemOf,
   loopOver,
   lowerSequence,
@@ -80,11 +81,13 @@ export function lowerArrayMethod(
     return lowerRearrangement(lowering, method, call);
   }
 
+  // Only `forEach` is written to change what was copied, so the others may as well walk the original.
+  const source = (name !== "forEach" && copied(lowering, method.expression)) || method.expression;
   const owner = ts.isOptionalChain(method)
     ? sequenceOf(lowering, method.expression, lowering.keep(lowerOwner(lowering, method)))
-    : lowerSequence(lowering, method.expression);
+    : lowerSequence(lowering, source);
   // The callback of a map gets each value, and its key where an array's gets the index.
-  const isMap = owner.keys && iterationOf(lowering.module, method.expression) === "map";
+  const isMap = owner.keys && source === method.expression && iterationOf(lowering.module, source) === "map";
   const forwards: Sequence = isMap ? { ...owner, view: "values" } : owner;
   const sequence = /Last|Right/.test(name)
     ? { ...forwards, isReversed: !forwards.isReversed, countsDown: true }

@@ -1,6 +1,7 @@
 /**
  * `Map` and `Set`. Each is an array of its values in the order of insertion, which is how it is iterated.
- * A map also has an array of its keys, and an object with a cell for each key.
+ * A map also has an array of its keys, and an entry for each key. An entry is an object, so that looking up one key
+ * never gives the address of another that the engine cannot tell from it.
  */
 import { NULL, text, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
@@ -12,19 +13,21 @@ import { DISCARDED, type Lowering } from "./lowering.js";
 import { because } from "./reasons.js";
 import { append, itemOf, KEYS, loopOver, lowerSequence } from "./sequences.js";
 import { type Body, libraryClass } from "./synthetic.js";
-import { LENGTH, load, object, ONE, ZERO } from "./values.js";
+import { LENGTH, load, object, ONE, VALUE, ZERO } from "./values.js";
 
 const BY_KEY = text("[by key]");
 
 function mapMethods(site: Site): Record<string, Body> {
-  const byKey = (map: Expression): Expression => load(map, BY_KEY, site);
+  const entryOf = (map: Expression, key: Expression): Expression => load(load(map, BY_KEY, site), key, site);
   // The old value cannot be found in the array, where it stays.
   const replace = (body: Lowering, map: Expression, key: Expression, value: Expression): void => {
-    body.abandon([load(byKey(map), key, site)], because.displaced(site));
-    body.store(byKey(map), key, value, site);
+    body.abandon([entryOf(map, key)], because.displaced(site));
+    const entry = body.hold(object());
+    body.store(entry, VALUE, value, site);
+    body.store(load(map, BY_KEY, site), key, entry, site);
   };
   return {
-    get: (_, { receiver, parameters: [key = NULL] }) => load(byKey(receiver), key, site),
+    get: (_, { receiver, parameters: [key = NULL] }) => load(entryOf(receiver, key), VALUE, site),
     has: () => UNKNOWN,
     set(body, { receiver, parameters: [key = NULL, value = NULL] }) {
       replace(body, receiver, key, value);

@@ -86,7 +86,7 @@ function plainMethodCall(
 }
 
 /** The `xs` of `[...xs]` and `xs.slice()`. */
-function copied(lowering: Lowering, copy: TS.Expression): TS.Expression | undefined {
+export function copied(lowering: Lowering, copy: TS.Expression): TS.Expression | undefined {
   const node = unwrap(copy);
   const [only, ...others] = ts.isArrayLiteralExpression(node) ? node.elements : [];
   if (only && ts.isSpreadElement(only) && others.length === 0) return only.expression;
