@@ -1,5 +1,6 @@
 import { lastStep } from "../src/engine/report.js";
-import { effectOf, isSameSite } from "./shared/calls.js";
+import { isSameSite } from "../src/ir/source.js";
+import { effectOf } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped } from "./shared/notes.js";
 import { plural, quote } from "./shared/wording.js";
@@ -26,7 +27,7 @@ export const maxNesting = defineFaultRule({
     },
   },
   explain(fault, { options }) {
-    const { site } = fault.trail[0];
+    const { site } = fault.trace[0];
     // Fifteen notes would bury the rest, so only the two ends of the stack get one.
     const [oldest, ...others] = fault.live.filter(({ origin }) => !isSameSite(origin[0].site, site));
     const newest = others.findLast(({ origin }) => origin[0].call !== oldest?.origin[0].call);
@@ -42,10 +43,10 @@ export const maxNesting = defineFaultRule({
   },
 });
 
-function excessOf({ how, live, trail }: Nesting, max: number): string {
+function excessOf({ how, live, trace }: Nesting, max: number): string {
   const limit = `the limit of ${max}`;
   if (how === "depth") {
-    const slots = effectOf(lastStep(trail).call, "page-helper")?.slots ?? 1;
+    const slots = effectOf(lastStep(trace).call, "page-helper")?.slots ?? 1;
     const pages = slots > 1 ? ` ${slots} pages` : "";
     return `maps${pages} on top of ${plural(live.length, "live local mapping")}, which goes over ${limit}`;
   }

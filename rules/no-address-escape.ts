@@ -26,14 +26,14 @@ export const noAddressEscape = defineFaultRule({
   },
 });
 
-function escapeOf({ how, handOff, trail }: Escape): string {
+function escapeOf({ how, handOff, trace }: Escape): string {
   switch (how) {
     case "global":
-      return `is stored in ${isC(trail[0].site) ? "global" : "module-level"} state${inHelper(trail)}`;
+      return `is stored in ${isC(trace[0].site) ? "global" : "module-level"} state${inHelper(trace)}`;
     case "hand-off":
-      return `${calleeName(trail[0])} hands it to another${trail[1] ? `, through ${calleeName(lastStep(trail))}` : ""}`;
+      return `${calleeName(trace[0])} hands it to another${trace[1] ? `, through ${calleeName(lastStep(trace))}` : ""}`;
     case "closure": {
-      const from = handOff ? ` from ${lineName(handOff, trail[0].site)}` : "";
+      const from = handOff ? ` from ${lineName(handOff, trace[0].site)}` : "";
       return `is used by a callback${from} that runs in another`;
     }
   }

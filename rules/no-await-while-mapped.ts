@@ -10,19 +10,19 @@ export const noAwaitWhileMapped = defineFaultRule({
   description: "Disallow leaving the scheduler while a local mapping is live",
   kind: "await",
   explain(fault) {
-    const { mapping, trail } = fault;
-    const { site } = lastStep(trail);
+    const { mapping, trace } = fault;
+    const { site } = lastStep(trace);
     const isYield = /^yield\b/.test(textOf(site));
-    const line = lineName(mapping.origin[0].site, trail[0].site);
+    const line = lineName(mapping.origin[0].site, trace[0].site);
     const address = addressName(mapping);
     return {
-      message: `${address}, mapped on ${line}, is still mapped across ${quote(site)}${inHelper(trail)}`,
+      message: `${address}, mapped on ${line}, is still mapped across ${quote(site)}${inHelper(trace)}`,
       label: "other code runs here, and the scheduler does not know",
       notes: history(fault, [mapped(mapping)], isYield ? "yields" : "leaves the scheduler"),
       reason:
         "the scheduler saves and restores local mappings only across its own sleeps, such as `schedule()`",
       help:
-        `${unmapAdvice(mapping)} before the ${isYield && !trail[1] ? "`yield`" : "`await`"} and map again after it; ` +
+        `${unmapAdvice(mapping)} before the ${isYield && !trace[1] ? "`yield`" : "`await`"} and map again after it; ` +
         "copy out any bytes that are needed meanwhile",
     };
   },

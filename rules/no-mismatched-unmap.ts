@@ -35,15 +35,15 @@ export const noMismatchedUnmap = defineFaultRule({
   suggest,
 });
 
-function messageFor({ how, mapping, offset, trail }: Mismatch): string {
-  const step = lastStep(trail);
-  const unmap = calleeName(step) + inHelper(trail);
+function messageFor({ how, mapping, offset, trace }: Mismatch): string {
+  const step = lastStep(trace);
+  const unmap = calleeName(step) + inHelper(trace);
   const argument = unmapArgument(step.call);
   const given = argument ? quote(argument) : "its argument";
   if (!mapping)
-    return `${unmap} is given ${given}, which ${trail[1] ? "is not a mapping" : "is not mapped here"}`;
+    return `${unmap} is given ${given}, which ${trace[1] ? "is not a mapping" : "is not mapped here"}`;
   const address = addressName(mapping);
-  const line = lineName(mapping.origin[0].site, trail[0].site);
+  const line = lineName(mapping.origin[0].site, trace[0].site);
   switch (how) {
     case "wrong-function":
       if (!mapping.name && !mapping.origin[1]) return `${address} on ${line} is unmapped with ${unmap}`;
@@ -76,15 +76,15 @@ function whatWasMapped(mapping: MappingInfo): string {
   return operand ? quote(argumentText(operand)) : "another page";
 }
 
-function helpFor({ how, mapping, trail }: Mismatch): string {
+function helpFor({ how, mapping, trace }: Mismatch): string {
   if (!mapping) return "unmap only on the paths that map, and pass what the map call gave or took";
-  const here = trail[0].site;
-  const { site, call } = lastStep(trail);
-  const where = trail[1] ? ` on ${lineName(site, here)}` : "";
+  const here = trace[0].site;
+  const { site, call } = lastStep(trace);
+  const where = trace[1] ? ` on ${lineName(site, here)}` : "";
   if (how === "off-page")
     return `keep the address that the map call gave in a variable of its own, and unmap that${where}`;
   // The names at the map call mean nothing in another function.
-  const right = lastStep(trail).fn === mapping.origin[0].fn ? unmapCall(mapping) : undefined;
+  const right = lastStep(trace).fn === mapping.origin[0].fn ? unmapCall(mapping) : undefined;
   const takesMore = (call?.arguments.length ?? 1) > 1 && how !== "wrong-function";
   if (right && !takesMore) return `call ${quoteCall(right)} instead`;
   const operand = mapping.kind === "kmap" ? "the page that was mapped" : "the address that the map call gave";
@@ -93,8 +93,8 @@ function helpFor({ how, mapping, trail }: Mismatch): string {
     : `pass ${operand}${where}`;
 }
 
-function suggest({ how, mapping, trail }: Mismatch, { rewriter }: FaultContext): Suggestion[] {
-  const call = directCall(trail);
+function suggest({ how, mapping, trace }: Mismatch, { rewriter }: FaultContext): Suggestion[] {
+  const call = directCall(trace);
   const given = unmapArgument(call);
   // The calls with more arguments also drop a reference, which a plain unmap would not.
   if (!mapping || !call || !given || call.argumentSites.length > 1) return [];

@@ -21,21 +21,21 @@ export const noPageOverrun = defineFaultRule({
   }),
 });
 
-function messageFor({ mapping, how, offset, length, trail }: Overrun): string {
+function messageFor({ mapping, how, offset, length, trace }: Overrun): string {
   const helper = lastStep(mapping.origin).call;
   const address =
     helper && effectOf(helper, "page-helper") ? quote(helper.callee.name) : addressName(mapping);
   if (how === "folio-sized")
-    return `${address} maps one page, but the access${inHelper(trail)} is sized by the whole folio`;
+    return `${address} maps one page, but the access${inHelper(trace)} is sized by the whole folio`;
   const size = length === undefined ? "" : ` of ${plural(length, "byte")}`;
   const start = offset === undefined ? "" : ` at offset ${offset}`;
   const fault = how === "before-start" ? "starts before" : "runs past the end of";
-  return `an access${size}${start}${inHelper(trail)} ${fault} the ${PAGE_SIZE}-byte page that ${address} maps`;
+  return `an access${size}${start}${inHelper(trace)} ${fault} the ${PAGE_SIZE}-byte page that ${address} maps`;
 }
 
-function helpFor({ mapping, how, offset, trail }: Overrun): string {
+function helpFor({ mapping, how, offset, trace }: Overrun): string {
   if (how === "before-start") return "keep the offset at 0 or above, or map the page before this one";
-  const operation = effectOf(lastStep(trail).call, "access")?.operation;
+  const operation = effectOf(lastStep(trace).call, "access")?.operation;
   if (how === "folio-sized" || effectOf(lastStep(mapping.origin).call, "map")?.source === "folio") {
     const loop = "map and access one page at a time";
     if (operation === "copy") return `use \`memcpy_to_folio\` or \`memcpy_from_folio\`, or ${loop}`;

@@ -18,10 +18,10 @@ export const noSleepInAtomic = defineFaultRule({
   description: "Disallow sleeping in an atomic section",
   kind: "sleep",
   explain(fault) {
-    const { trail } = fault;
-    const through = trail[1] ? `, in ${calleeName(lastStep(trail))},` : "";
+    const { trace } = fault;
+    const through = trace[1] ? `, in ${calleeName(lastStep(trace))},` : "";
     return {
-      message: `${calleeName(trail[0])} may sleep${through} ${sectionOf(fault)}`,
+      message: `${calleeName(trace[0])} may sleep${through} ${sectionOf(fault)}`,
       label: "this may sleep",
       notes: history(fault, [startOf(fault)], "may sleep"),
       reason: REASONS[fault.under],
@@ -30,10 +30,10 @@ export const noSleepInAtomic = defineFaultRule({
   },
 });
 
-function sectionOf({ under, mapping, since, trail }: Sleep): string {
+function sectionOf({ under, mapping, since, trace }: Sleep): string {
   if (under === "interrupt") return "in an interrupt handler";
   const start = mapping?.origin[0].site ?? since;
-  const line = start ? ` (since ${lineName(start, trail[0].site)})` : "";
+  const line = start ? ` (since ${lineName(start, trace[0].site)})` : "";
   return mapping
     ? `while ${addressName(mapping)} is mapped atomically${line}`
     : `while preemption is off${line}`;
@@ -46,8 +46,8 @@ function startOf({ under, mapping, since }: Sleep): Event {
   return since ? [{ site: since, message }] : [];
 }
 
-function helpFor({ under, trail }: Sleep): string {
-  const { call } = lastStep(trail);
+function helpFor({ under, trace }: Sleep): string {
+  const { call } = lastStep(trace);
   if (effectOf(call, "map")?.mapping === "kmap") return "map with `kmap_local_page`, which never sleeps";
   const orFlag = effectOf(call, "allocate") ? ", or allocate with `GFP_ATOMIC`" : "";
   switch (under) {

@@ -1,5 +1,5 @@
-import { textOf } from "../src/ir/source.js";
-import { isDispose, isSameSite } from "./shared/calls.js";
+import { isSameSite, textOf } from "../src/ir/source.js";
+import { isDispose } from "./shared/calls.js";
 import { type FaultOf, defineFaultRule } from "./shared/define.js";
 import { history, mapped, unmapped } from "./shared/notes.js";
 import { addressName, functionName, inHelper, isNamedIn, lineName, quote } from "./shared/wording.js";
@@ -17,9 +17,9 @@ export const noUseAfterUnmap = defineFaultRule({
   description: "Disallow using an address after its unmap",
   kind: "stale",
   explain(fault) {
-    const { mapping, how, trail } = fault;
+    const { mapping, how, trace } = fault;
     return {
-      message: `${deedOf(fault)}${inHelper(trail)} after ${unmapOf(fault)}`,
+      message: `${deedOf(fault)}${inHelper(trace)} after ${unmapOf(fault)}`,
       label: "the page is no longer mapped here",
       notes: history(fault, [mapped(mapping), unmapped(mapping)], WORDS[how].deed),
       reason:
@@ -32,21 +32,21 @@ export const noUseAfterUnmap = defineFaultRule({
 });
 
 /** The code may reach the page through another variable than the one that the map call filled. */
-function deedOf({ mapping, how, trail: [{ site }] }: Stale): string {
+function deedOf({ mapping, how, trace: [{ site }] }: Stale): string {
   const { passive, active } = WORDS[how];
   return isNamedIn(textOf(site), mapping)
     ? `${addressName(mapping)} is ${passive}`
     : `${quote(site)} ${active} an address derived from ${addressName(mapping)}`;
 }
 
-function unmapOf({ mapping: { release }, trail }: Stale): string {
+function unmapOf({ mapping: { release }, trace }: Stale): string {
   if (!release) return "its unmap";
-  const line = lineName(release[0].site, trail[0].site);
+  const line = lineName(release[0].site, trace[0].site);
   if (isDispose(release[0].call)) return `it was disposed of (${line})`;
   return release[1] ? `${functionName(release[1].fn)} unmapped it on ${line}` : `its unmap on ${line}`;
 }
 
-function helpFor({ mapping: { release }, how, trail: [{ site, call }] }: Stale): string {
+function helpFor({ mapping: { release }, how, trace: [{ site, call }] }: Stale): string {
   if (how === "return") return "return a copy of the bytes, or leave the page mapped for the caller to unmap";
   if (!release) return "map the page again first";
   const line = lineName(release[0].site, site);

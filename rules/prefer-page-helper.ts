@@ -62,7 +62,7 @@ function isSound({ maps, access, unmaps }: SingleAccess, { faults, deprecated }:
   const calls = [...maps, access, ...unmaps];
   return (
     maps.every((map) => PLAIN_MAPS.has(apiOf(map)?.name ?? "")) &&
-    !faults.some(({ trail }) => calls.some(({ site }) => encloses(site, trail[0].site))) &&
+    !faults.some(({ trace }) => calls.some(({ site }) => encloses(site, trace[0].site))) &&
     !deprecated.some(({ call, obstacles }) => maps.includes(call) && obstacles.length > 0)
   );
 }

@@ -1,13 +1,12 @@
 import type { FunctionReport, MappingInfo } from "../src/engine/report.js";
 import type { IrFunction } from "../src/ir/ir.js";
 import type { Change, NewCall } from "../src/ir/rewriter.js";
-import { type Site, encloses, textOf } from "../src/ir/source.js";
+import { type Site, encloses, isSameSite, textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import {
   areRelated,
   directCall,
   effectOf,
-  isSameSite,
   reachesMappings,
   unmapArgument,
   writtenCallsOf,
@@ -47,14 +46,14 @@ export const requireUnmap = defineFaultRule({
   },
   explain(fault, context) {
     const { mapping, exit, how } = fault;
-    const notes = history({ ...fault, trail: [fault.trail[0]] }, [mapped(mapping)], "maps it");
+    const notes = history({ ...fault, trace: [fault.trace[0]] }, [mapped(mapping)], "maps it");
     const leaving = how === "throw" ? "this throws" : "the function is left here";
     return {
       message: messageFor(fault),
       label: exit ? "mapped here, and not unmapped on every path" : "mapped here, and never unmapped",
       notes: [
         // The carets are on the map call already.
-        ...notes.filter(({ site }) => !isSameSite(site, fault.trail[0].site)),
+        ...notes.filter(({ site }) => !isSameSite(site, fault.trace[0].site)),
         ...(exit ? [{ site: exit, message: `${leaving} with the page still mapped` }] : []),
       ],
       reason: REASONS[mapping.kind],
@@ -64,7 +63,7 @@ export const requireUnmap = defineFaultRule({
   suggest,
 });
 
-function messageFor({ mapping, how, exit, trail: [{ fn, site }] }: Leak): string {
+function messageFor({ mapping, how, exit, trace: [{ fn, site }] }: Leak): string {
   const address = addressName(mapping);
   if (!exit)
     return `${address} is ${mapping.name ? "overwritten while it is still mapped" : "never unmapped"}`;
@@ -76,7 +75,7 @@ function messageFor({ mapping, how, exit, trail: [{ fn, site }] }: Leak): string
 function helpFor(fault: Leak, context: FaultContext): string {
   const { report } = context;
   const { mapping, exit, decisions } = fault;
-  const { site } = fault.trail[0];
+  const { site } = fault.trace[0];
   if (!mapping.name && mapping.kind !== "kmap") {
     const unmap = isMappedByApi(mapping) ? `give it to ${quote(unmapFunction(mapping))}` : "unmap it";
     return `keep the address in a variable, and ${unmap} after its last use`;

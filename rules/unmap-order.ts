@@ -1,14 +1,13 @@
 import { isStacked } from "../src/api/effects.js";
-import { lastStep, type MappingInfo, type Trail } from "../src/engine/report.js";
+import { lastStep, type MappingInfo, type Trace } from "../src/engine/report.js";
 import type { Call, IrFunction } from "../src/ir/ir.js";
 import type { Rewriter } from "../src/ir/rewriter.js";
-import { type Site, textOf } from "../src/ir/source.js";
+import { type Site, isSameSite, textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import {
   effectOf,
   holderOf,
   isDispose,
-  isSameSite,
   reachesMappings,
   unmapArgument,
   writtenCallsOf,
@@ -24,14 +23,14 @@ export const unmapOrder = defineFaultRule({
   description: "Require local mappings to be unmapped in the reverse order of mapping",
   kind: "order",
   explain(fault, { rewriter }) {
-    const { mapping, later, trail } = fault;
+    const { mapping, later, trace } = fault;
     const { first, second } = namesOf(fault);
-    const line = lineName(later.origin[0].site, trail[0].site);
+    const line = lineName(later.origin[0].site, trace[0].site);
     const events = mapping
       ? [mappedAs(first, mapping, "first"), mappedAs(second, later, "on top of it")]
       : [mappedAs(second, later, "here")];
     return {
-      message: `${first} is unmapped${inHelper(trail)} before ${second}, which was mapped after it on ${line}`,
+      message: `${first} is unmapped${inHelper(trace)} before ${second}, which was mapped after it on ${line}`,
       label: `${second} is still mapped here`,
       notes: history(fault, events, "unmaps it"),
       reason:
@@ -43,8 +42,8 @@ export const unmapOrder = defineFaultRule({
 });
 
 /** The names at the two unmaps, which need not be those that the addresses first had. */
-function namesOf({ mapping, later, trail }: OrderFault): { first: string; second: string } {
-  const given = unmapArgument(trail[0].call);
+function namesOf({ mapping, later, trace }: OrderFault): { first: string; second: string } {
+  const given = unmapArgument(trace[0].call);
   const known = mapping ? addressName(mapping) : "the caller's address";
   const first = given && (isPlace(given) || !mapping?.name) ? quote(given) : known;
   const laterGiven = unmapArgument(later.release?.[0].call);
@@ -61,20 +60,20 @@ function mappedAs(name: string, mapping: MappingInfo, how: string): Event {
 }
 
 function helpFor(fault: OrderFault, rewriter: Rewriter): string {
-  const { mapping, later, trail } = fault;
+  const { mapping, later, trace } = fault;
   const { first, second } = namesOf(fault);
-  const here = trail[0].site;
+  const here = trace[0].site;
   if (mapping && isSameWay(mapping.origin, later.origin)) {
     return "unmap in the reverse order of mapping: start with the last address and end with the first";
   }
-  if (isDispose(trail[0].call)) return `unmap ${second} before ${first} is disposed of`;
+  if (isDispose(trace[0].call)) return `unmap ${second} before ${first} is disposed of`;
   const release = later.release?.[0];
   if (!release) return `unmap ${first} before mapping ${second}, or unmap ${second} first`;
   if (isDispose(release.call)) {
     return `declare ${first} with \`using\` too and drop this unmap, or end the scope of ${second} before it`;
   }
   if (isSameSite(release.site, here)) {
-    const helper = lastStep(trail).site;
+    const helper = lastStep(trace).site;
     return `map ${second} before ${first}, or change the order of the unmaps at ${lineName(helper, here)}`;
   }
   const outcome = `so that ${second} is unmapped before ${first}`;
@@ -90,12 +89,12 @@ function helpFor(fault: OrderFault, rewriter: Rewriter): string {
 }
 
 /** Both come from one map call, in a loop. */
-function isSameWay(one: Trail, other: Trail): boolean {
+function isSameWay(one: Trace, other: Trace): boolean {
   return one.length === other.length && one.every((step, index) => step.call === other[index]?.call);
 }
 
 function suggest(fault: OrderFault, { report: { fn }, rewriter }: FaultContext): Suggestion[] {
-  const here = fault.trail[0].site;
+  const here = fault.trace[0].site;
   const release = fault.later.release?.[0].site;
   if (!release || release.start <= here.start) return [];
   const calls = writtenCallsOf(fn).filter(({ site }) => site.start >= here.start);

@@ -1,6 +1,6 @@
 /** Questions about the calls in a function's IR. */
 import { type ApiFunction, type Effect, type MappingKind, isStacked } from "../../src/api/effects.js";
-import type { Trail } from "../../src/engine/report.js";
+import type { Trace } from "../../src/engine/report.js";
 import { type Call, DISPOSE, type IrFunction } from "../../src/ir/ir.js";
 import { callsOf } from "../../src/ir/operands.js";
 import type { Site } from "../../src/ir/source.js";
@@ -33,14 +33,10 @@ export function areRelated(one: MappingKind, other: MappingKind): boolean {
   return one === other || (isStacked(one) && isStacked(other));
 }
 
-/** The API call of a trail that goes through no helper. */
-export function directCall(trail: Trail | undefined): Call | undefined {
-  const call = trail?.length === 1 ? trail[0].call : undefined;
+/** The API call of a trace that goes through no helper. */
+export function directCall(trace: Trace | undefined): Call | undefined {
+  const call = trace?.length === 1 ? trace[0].call : undefined;
   return apiOf(call) && call;
-}
-
-export function isSameSite(one: Site, other: Site): boolean {
-  return one.file.path === other.file.path && one.start === other.start && one.end === other.end;
 }
 
 /** Keeps one item for each call in the source, in source order. */

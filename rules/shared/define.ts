@@ -29,7 +29,7 @@ export function defineFaultRule<Kind extends Fault["kind"]>(rule: FaultRule<Kind
       report.faults
         .filter((fault): fault is FaultOf<Kind> => fault.kind === rule.kind)
         .map((fault) => ({
-          site: fault.trail[0].site,
+          site: fault.trace[0].site,
           ...rule.explain(fault, { ...context, report }),
           suggestions: rule.suggest?.(fault, { ...context, report }),
         })),

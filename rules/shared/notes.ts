@@ -1,17 +1,18 @@
 /** Notes that tell how a fault came about. */
-import type { Decision, Fault, MappingInfo, Trail } from "../../src/engine/report.js";
+import type { Decision, Fault, MappingInfo, Trace } from "../../src/engine/report.js";
+import { isSameSite } from "../../src/ir/source.js";
 import type { Note } from "../rule.js";
-import { isDispose, isSameSite } from "./calls.js";
+import { isDispose } from "./calls.js";
 import { addressName, calleeName, functionName, lineName, quote } from "./wording.js";
 
 /** Notes that belong together: a line of the function, then the steps into its helpers. */
 export type Event = readonly Note[];
 
-/** A note for each step inside helpers. `deed` says what the innermost does, such as "sleeps". */
-function stepsInside(trail: Trail, deed: string): Note[] {
-  return trail.slice(1).map((step, index, steps) => {
-    const action = index === steps.length - 1 ? `${deed} here` : `calls ${calleeName(step)}`;
-    return { site: step.site, message: `${functionName(step.fn)} ${action}` };
+/** A note for each step inside helpers. `action` says what the innermost does, such as "sleeps". */
+function stepsInside(trace: Trace, action: string): Note[] {
+  return trace.slice(1).map((step, index, steps) => {
+    const doing = index === steps.length - 1 ? `${action} here` : `calls ${calleeName(step)}`;
+    return { site: step.site, message: `${functionName(step.fn)} ${doing}` };
   });
 }
 
@@ -34,8 +35,8 @@ export function unmapped(mapping: MappingInfo): Event {
   return [{ site: release[0].site, message }, ...stepsInside(release, `unmaps ${subject(mapping)}`)];
 }
 
-/** `events` with the branches taken between them, and then the way down to the fault's `deed`. */
-export function history(fault: Fault, events: readonly Event[], deed: string): Note[] {
+/** `events` with the branches taken between them, and then the way down to the fault's `action`. */
+export function history(fault: Fault, events: readonly Event[], action: string): Note[] {
   const notes: Note[] = [];
   const branches = fault.decisions.map((decision) => branchNote(decision, fault.decisions));
   for (const event of events) {
@@ -45,7 +46,7 @@ export function history(fault: Fault, events: readonly Event[], deed: string): N
     }
     notes.push(...event);
   }
-  return withoutRepeats([...notes, ...branches, ...stepsInside(fault.trail, deed)]);
+  return withoutRepeats([...notes, ...branches, ...stepsInside(fault.trace, action)]);
 }
 
 /** Quotes the condition only where "this" would leave the reader to choose among several on a line. */

@@ -1,6 +1,6 @@
 /** The phrases that messages share. Every piece of the user's text goes through `quote`. */
 import { basename } from "node:path";
-import type { MappingInfo, Step, Trail } from "../../src/engine/report.js";
+import type { MappingInfo, Step, Trace } from "../../src/engine/report.js";
 import type { IrFunction } from "../../src/ir/ir.js";
 import { positionOf } from "../../src/ir/positions.js";
 import { type Site, textOf } from "../../src/ir/source.js";
@@ -43,8 +43,8 @@ export function calleeName({ call, site }: Step): string {
 }
 
 /** " in `helper`" if the deed is done in a helper, and nothing otherwise. */
-export function inHelper(trail: Trail): string {
-  return trail[1] ? ` in ${functionName(trail[1].fn)}` : "";
+export function inHelper(trace: Trace): string {
+  return trace[1] ? ` in ${functionName(trace[1].fn)}` : "";
 }
 
 /** The user's name for an address, or else the call that gave it. */

@@ -27,6 +27,8 @@ export interface UnmapEffect {
   /** A `kmap` mapping is named by its page, the others by their address. */
   readonly mapping: MappingKind;
   readonly argument: number;
+  /** It mostly gets plain memory, and frees that. */
+  readonly freesMemory?: boolean;
 }
 
 export interface AccessEffect {
@@ -53,6 +55,9 @@ export type Effect =
       readonly span?: readonly [offset: number, length: number];
     }
   | { readonly kind: "preempt"; readonly change: 1 | -1 }
+  | { readonly kind: "pagefault"; readonly change: 1 | -1 }
+  /** Ends the memory that it is given. */
+  | { readonly kind: "free"; readonly argument: number }
   /** Hands its arguments to another context. */
   | { readonly kind: "defer"; readonly isInterrupt?: boolean }
   /** Sleeps if its flags allow it. `givesPage` tells pages and folios from plain memory. */
@@ -60,6 +65,7 @@ export type Effect =
       readonly kind: "allocate";
       readonly flags: number;
       readonly givesPage: boolean;
+      readonly isZeroed?: boolean;
       readonly order?: number;
     }
   | { readonly kind: "page-address" }

@@ -56,26 +56,34 @@ const SLEEPING: Row[] = [
 ];
 
 const plainMemory = (flags: number): Row[1] => ({ kind: "allocate", flags, givesPage: false });
+const zeroedMemory = (flags: number): Row[1] => ({
+  kind: "allocate",
+  flags,
+  givesPage: false,
+  isZeroed: true,
+});
 const pages = (flags: number): Row[1] => ({ kind: "allocate", flags, givesPage: true });
 
 const ALLOCATORS: Row[] = [
   ["__get_free_page __get_free_pages get_zeroed_page kasprintf", plainMemory(0)],
   [
-    `kmalloc kzalloc kmalloc_node kzalloc_node kvmalloc kvzalloc kvmalloc_node __vmalloc kmem_cache_alloc
-     kmem_cache_zalloc kstrdup mempool_alloc alloc_skb skb_clone skb_copy alloc_pages_exact dma_pool_alloc
-     usb_alloc_urb kmalloc_track_caller kmalloc_node_track_caller kmem_cache_alloc_node kvzalloc_node
-     kstrdup_const __alloc_skb pskb_copy dma_pool_zalloc`,
+    `kmalloc kmalloc_node kvmalloc kvmalloc_node __vmalloc kmem_cache_alloc kstrdup mempool_alloc alloc_skb
+     skb_clone skb_copy alloc_pages_exact dma_pool_alloc usb_alloc_urb kmalloc_track_caller
+     kmalloc_node_track_caller kmem_cache_alloc_node kstrdup_const __alloc_skb pskb_copy`,
     plainMemory(1),
   ],
+  ["kzalloc kzalloc_node kvzalloc kvzalloc_node kmem_cache_zalloc dma_pool_zalloc", zeroedMemory(1)],
   [
-    `kcalloc kmalloc_array kvcalloc kvmalloc_array krealloc kmemdup kmemdup_nul kstrndup devm_kmalloc devm_kzalloc
-     kcalloc_node kmalloc_array_node kvmemdup kmem_cache_alloc_lru __netdev_alloc_skb`,
+    `kmalloc_array kvmalloc_array krealloc kmemdup kmemdup_nul kstrndup devm_kmalloc kmalloc_array_node kvmemdup
+     kmem_cache_alloc_lru __netdev_alloc_skb`,
     plainMemory(2),
   ],
+  ["kcalloc kvcalloc kcalloc_node devm_kzalloc", zeroedMemory(2)],
+  ["devm_kcalloc", zeroedMemory(3)],
   // The front end passes these their flags alone, with the default filled in.
   [combined("kmalloc kzalloc kvmalloc kvzalloc", "_obj _objs _flex"), plainMemory(0)],
   [
-    "dma_alloc_coherent devm_kcalloc bio_alloc krealloc_array dma_alloc_attrs skb_copy_expand pskb_expand_head",
+    "dma_alloc_coherent bio_alloc krealloc_array dma_alloc_attrs skb_copy_expand pskb_expand_head",
     plainMemory(3),
   ],
   [
@@ -83,7 +91,9 @@ const ALLOCATORS: Row[] = [
     pages(0),
   ],
   ["alloc_pages_node __alloc_pages_node", pages(1)],
-  ["vfree kvfree vfree_atomic", { kind: "unmap", mapping: "vmap", argument: 0 }],
+  ["vfree kvfree vfree_atomic", { kind: "unmap", mapping: "vmap", argument: 0, freesMemory: true }],
+  ["kfree kfree_sensitive kfree_const", { kind: "free", argument: 0 }],
+  ["kmem_cache_free devm_kfree", { kind: "free", argument: 1 }],
 ];
 
 const OTHER_CONTEXTS: Row[] = [
@@ -182,7 +192,7 @@ const HARMLESS: Row[] = [
   [
     `printk pr_emerg pr_alert pr_crit pr_err pr_warn pr_notice pr_info pr_debug pr_cont pr_err_ratelimited
      pr_warn_ratelimited pr_warn_once dev_err dev_warn dev_info dev_dbg dev_vdbg netdev_err netdev_dbg
-     dump_stack VM_WARN_ON VM_WARN_ON_ONCE barrier mb rmb wmb smp_mb smp_rmb smp_wmb kfree unlock_page
+     dump_stack VM_WARN_ON VM_WARN_ON_ONCE barrier mb rmb wmb smp_mb smp_rmb smp_wmb unlock_page
      folio_unlock SetPageUptodate folio_mark_uptodate flush_kernel_dcache_page flush_icache_page __free_page
      __free_pages mutex_unlock up_read up_write`,
     { kind: "none" },
@@ -224,7 +234,7 @@ const CORE: Row[] = [
      ${combined("netdev_ netif_", "err warn info dbg")}
      ${combined("kasan_check_ kcsan_check_ instrument_ instrument_atomic_", "read write")}
      instrument_atomic_read_write kasan_disable_current kasan_enable_current kmemleak_ignore kmemleak_not_leak
-     kmsan_unpoison_memory kmsan_poison_memory kmsan_check_memory check_object_size check_copy_size`,
+     kmsan_unpoison_memory kmsan_poison_memory kmsan_check_memory kmsan_copy_page_meta check_object_size check_copy_size`,
     { kind: "none" },
   ],
   [

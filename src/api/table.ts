@@ -66,6 +66,8 @@ export const KMAP_API = tableOf([
 
   ["preempt_disable", { kind: "preempt", change: 1 }],
   ["preempt_enable", { kind: "preempt", change: -1 }],
+  ["pagefault_disable", { kind: "pagefault", change: 1 }],
+  ["pagefault_enable", { kind: "pagefault", change: -1 }],
   ["smp_processor_id", { kind: "per-cpu" }],
   [
     `schedule cond_resched msleep cpu_down cpu_up mutex_lock mutex_lock_interruptible mutex_lock_killable
@@ -89,7 +91,7 @@ export const KMAP_API = tableOf([
     { kind: "pure" },
   ],
   [
-    `put_page get_page folio_put folio_get pagefault_disable pagefault_enable migrate_disable
+    `put_page get_page folio_put folio_get migrate_disable
      migrate_enable flush_dcache_page flush_dcache_folio`,
     { kind: "none" },
   ],

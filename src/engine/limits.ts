@@ -1,44 +1,72 @@
-/** The bounds that keep the analysis finite and fast. */
+/** Every bound of the engine. None is on the size of a callee or the depth of calls. */
 export const LIMITS = {
-  // Past these, the function is skipped.
-  shapesPerBlock: 600,
-  steps: { fixed: 3000, perBlock: 50, perBlockOfCallee: 8 },
+  // Past this, the function is skipped and its mappings are unverified.
+  /** A step is one state entering a block or leaving a call. Callees have steps of their own. */
+  steps: { fixed: 1500, perBlock: 25 },
+  /** The same for a C function that never maps, where a caller falls back on its effect summary. */
+  auxiliarySteps: { fixed: 200, perBlock: 6 },
 
-  // Past these, a state forgets or merges.
-  facts: 64,
+  // Past these, the mappings concerned are unverified.
+  /** Steps of the first pass, callees included, above which a mere suspicion is not looked into. */
+  stepsToClear: 600,
+  /** The same, above which a fault counts only if a sample of the paths confirms it. */
+  stepsToConfirm: 4000,
+  /** Property states in which a function may end. */
+  outcomes: 8,
+  /** Members between a parameter and the `kmap` or `vmap` address that a C function hands over through it. */
+  handOverDepth: 2,
+  /** Callers in other files of a C function that leaves a mapping in their structure. */
+  usersOfKeeper: 96,
+  /** Property states at one point of a function. */
+  propertyStates: 32,
+  /** Property states at one point of a C function, above which only one member of a cursor is followed. */
+  statesWithPositions: 5,
+  /** Rounds in which a loop may widen one property state. */
+  widenings: 24,
+  /** Live mappings from one call in a loop, where they do not form an array segment. */
+  loopMappings: 3,
+  /** Segments of the array that one call has filled. */
+  segments: 4,
+  /** Property states at a loop's head, after which unmapped addresses in memory are forgotten. */
+  statesWithStaleCells: 8,
+  /** Functions in other files that one call may lead to. In a kernel, some calls lead to nearly all of it. */
+  farCallees: 40,
+  /** Blocks in the loops of code that never maps and stores an address. With more, its effect summary has to do. */
+  blocksInLoops: 64,
+  /** How often a function may be under way at once, each time in another calling context. */
+  reentries: 17,
+
+  // Past these, a state knows less. That can add paths, but loses none.
+  facts: 48,
   cells: 128,
+  /** Cells of a C callee, above which its caller takes on only those that it has a use for. */
+  cellsOfCallee: 8,
   preemptDepth: 4,
   /** Terms that a value is made of. */
   termSize: 28,
+  /** Single values that a range leaves out. */
+  rangeExceptions: 8,
+  /** Constants that a merged value remembers. */
+  mergedConstants: 8,
   /** States after a call, above which they are merged at once. */
   statesAfterCall: 8,
-  /** Mappings that are followed beyond the nesting limit. */
-  excessNesting: 24,
+  /** Ways to one event that a summary keeps apart for its callers. */
+  witnesses: 4,
+  /** How many facts are combined to compare two indices. */
+  proofDepth: 2,
+  /** A loop is run round by round if it has this few left, and at most `inAll` times. A short function affords more. */
+  unrolling: { rounds: 16, inAll: 100, short: { blocks: 24, rounds: 64 } },
 
-  // Loops.
-  /** After this many, a loop counts as settled for one mapping state. */
-  widenings: 12,
-  /** The precise passes run a loop round by round if it has this few left, and at most `inAll` times. */
-  unrolling: { most: 16, inSmallFunction: 64, inAll: 100 },
-  /** Mapping states at a loop's head, after which unmapped addresses in fields are forgotten. */
-  shapesWithStaleFields: 3,
-  /** Mapping states at a loop's head, beyond the nesting limit, before its arrays are given up on. */
-  shapesPerLoop: 20,
-  /** Live `kmap` mappings from one call, and unmapped addresses in one array. */
-  pile: 16,
-  /** A loop of unknown length that piles up mappings is left after at most this many, or at its bound. */
-  samplePile: 3,
+  // Past these, a finding that no verdict speaks of may be missed.
+  /** Accesses whose bounds a summary leaves to its callers. */
+  openAccesses: 12,
+  /** Released `kmap` mappings that are remembered by their page alone. */
+  retiredMappings: 4,
 
-  // Calls.
-  /** Summaries after which constants are no longer told apart. A wider pass gets more. */
-  contexts: { perCall: 3, perFunction: 6, perRecursion: 32 },
-  /** Blocks in a callee, above which the cheap pass tells it only those members that guard its mappings. */
-  smallFunction: 24,
-  /**
-   * How far C calls are followed into code that cannot reach the API. A call costs `direct` if it gets a
-   * local address or may sleep under an atomic one, and `indirect` if it only gets near a mapping.
-   */
-  bystanders: { allowance: 5, direct: 1, indirect: 3, stepsPerCall: 1500 },
-  /** Ways to reach one fault that a summary keeps for its callers to try. */
-  witnesses: 6,
+  // These shorten the notes of a finding.
+  /** Steps at each end of a way into helpers. */
+  traceEnds: 6,
+  decisions: 2,
+  /** Decisions that are walked back to find where two paths parted. */
+  historyWalk: 64,
 } as const;

@@ -17,11 +17,11 @@ export interface Step {
   readonly call?: Call;
 }
 
-/** From the function under analysis down to the deed itself. One step if no helper is involved. */
-export type Trail = readonly [Step, ...Step[]];
+/** From the function under analysis down to the place itself. One step if no helper is involved. */
+export type Trace = readonly [Step, ...Step[]];
 
-export function lastStep(trail: Trail): Step {
-  return trail.at(-1) ?? trail[0];
+export function lastStep(trace: Trace): Step {
+  return trace.at(-1) ?? trace[0];
 }
 
 export interface MappingInfo {
@@ -29,9 +29,9 @@ export interface MappingInfo {
   /** What the user calls the address: the variable or field that it was first stored in. */
   readonly name?: string;
   /** Every step is a call; the last is to the API. */
-  readonly origin: Trail;
+  readonly origin: Trace;
   /** Set once it has been unmapped. */
-  readonly release?: Trail;
+  readonly release?: Trace;
 }
 
 export interface Decision {
@@ -99,11 +99,12 @@ export type Detail<M = MappingInfo> =
       readonly how: "depth" | "loop" | "recursion";
       readonly live: readonly M[];
     }
-  | { readonly kind: "highmem-address"; readonly allocation?: Site };
+  /** The page was allocated as highmem, or else is under the local `mapping`. */
+  | { readonly kind: "highmem-address"; readonly allocation?: Site; readonly mapping?: M };
 
 export type Fault = Detail & {
   /** The first step is where to report, always in the file under analysis; the rest are inside helpers. */
-  readonly trail: Trail;
+  readonly trace: Trace;
   /** The last few branches taken on a path that shows the fault, oldest first. */
   readonly decisions: readonly Decision[];
 };
@@ -180,6 +181,28 @@ export type MappingVerdict = {
   { readonly verdict: "verified" | "finding" } | { readonly verdict: "unverified"; readonly reason: Reason }
 );
 
+/** What one observation says of the mapping that was made at `origin`. */
+export interface Mark {
+  readonly origin: Trace;
+  readonly says: "finding" | Reason;
+}
+
+/** What the reports on the functions of one file need of one another. */
+export interface FileContext {
+  /** The functions whose summaries it rests on directly. */
+  readonly callees: ReadonlySet<IrFunction>;
+  /** The helpers that it may give a count or a callback that does not suit them. */
+  readonly unsuited: ReadonlySet<IrFunction>;
+  /** Its results if its own callers give it none such. */
+  readonly ifSuited?: Pick<FunctionReport, "faults" | "verdicts">;
+  /** What it has found out about mappings that live and end inside its helpers. */
+  readonly inner: readonly Mark[];
+  /** The map calls whose mappings it hands to its caller. */
+  readonly handedOver: readonly Site[];
+  /** It leaves one of them in a structure that it was given. */
+  readonly keepsMapping: boolean;
+}
+
 export interface FunctionReport {
   readonly fn: IrFunction;
   readonly faults: readonly Fault[];
@@ -189,13 +212,9 @@ export interface FunctionReport {
   readonly verdicts: readonly MappingVerdict[];
   /** How many direct map calls it has. */
   readonly mappings: number;
-  /**
-   * Why its callers need checking: it `keeps` a mapping in their structure or unmaps the one there,
-   * an address `passes` between them, or it `depends` on a callback or a count that they give it.
-   */
-  readonly affectsCaller?: "keeps" | "passes" | "depends";
-  /** For each function that it calls, whether that ran out of slots in any of the calls. */
-  readonly overflows: ReadonlyMap<IrFunction, boolean>;
+  /** Whether its callers need checking, even those that have no mapping of their own. */
+  readonly affectsCaller: boolean;
+  readonly context: FileContext;
   /** Why it could not be analysed. */
   readonly skipped?: string;
 }

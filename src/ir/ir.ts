@@ -72,6 +72,14 @@ export interface FunctionRef {
   mayReachApi(): boolean;
   /** The same object each time. Undefined if the body is not visible. */
   body(): IrFunction | undefined;
+  /** Where a name can mean several functions, or one that cannot be lowered: all of them. */
+  definitions?(): readonly (IrFunction | Unreadable)[];
+}
+
+/** A function whose body is in the project, but could not be lowered. */
+export interface Unreadable {
+  readonly kind: "unreadable";
+  readonly cause: string;
 }
 
 export type Target = ApiFunction | FunctionRef;

@@ -1,6 +1,16 @@
 /** What the parts of the IR read, set and call. */
 import type { Effect } from "../api/effects.js";
-import type { Block, BlockId, Call, Expression, Instruction, IrFunction, VariableId } from "./ir.js";
+import type {
+  Block,
+  BlockId,
+  Call,
+  Expression,
+  FunctionRef,
+  Instruction,
+  IrFunction,
+  Unreadable,
+  VariableId,
+} from "./ir.js";
 
 export function subexpressionsOf(expression: Expression): readonly Expression[] {
   switch (expression.kind) {
@@ -64,4 +74,11 @@ export function successorsOf({ terminator, handler }: Block): BlockId[] {
   if (terminator.kind === "jump") next.push(terminator.to);
   if (handler !== undefined) next.push(handler);
   return next;
+}
+
+/** All that a call of `target` may run. None if its body is out of sight. */
+export function definitionsOf(target: FunctionRef): readonly (IrFunction | Unreadable)[] {
+  if (target.definitions) return target.definitions();
+  const body = target.body();
+  return body ? [body] : [];
 }

@@ -48,3 +48,7 @@ export function textOf(site: Site): string {
 export function encloses(outer: Site, inner: Site): boolean {
   return outer.file.path === inner.file.path && outer.start <= inner.start && inner.end <= outer.end;
 }
+
+export function isSameSite(one: Site, other: Site): boolean {
+  return one.start === other.start && one.end === other.end && one.file.path === other.file.path;
+}

@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { Rounds } from "../../src/analyzer/c/rounds.js";
+import { WrapperSearch } from "../../src/analyzer/c/wrappers.js";
 import { analyze } from "../../src/analyzer/index.js";
 import { type Definition, Unit } from "../../src/frontends/c/program/unit.js";
 import { CallIndex, type IndexedFile } from "../../src/frontends/c/search/call-index.js";
@@ -27,10 +27,11 @@ function stopSkippingC(): void {
     for (const definition of this.definitions) if (!definition.macro) functions.add(definition);
     return [...this.definitions];
   });
-  const { run } = Rounds.prototype;
-  vi.spyOn(Rounds.prototype, "run").mockImplementation(function (this: Rounds, roots) {
+  const { run } = WrapperSearch.prototype;
+  vi.spyOn(WrapperSearch.prototype, "run").mockImplementation(function (this: WrapperSearch, roots) {
     run.call(this, roots);
-    return run.call(this, [...functions]);
+    this["admit"]([...functions]);
+    return run.call(this, []);
   });
 }
 

@@ -54,8 +54,9 @@ test("constants that differ at each level of calls do not multiply the work", as
   expect(await verdicts("wide.ts", text)).toEqual(["f no-use-after-unmap"]);
 });
 
-test("a function with more mapping states than the budget is listed, not passed", async () => {
+test("mappings that come and go in too many combinations do not hide the leak of another", async () => {
   const maps = repeat(14, (n) => `const a${n} = flags[${n}] ? kmap_local_page(page) : null;`);
-  const text = `${IMPORTS}export function f(page, flags) {\n${maps}\n}`;
-  expect(await verdicts("many.ts", text)).toEqual(["f skipped"]);
+  const unmaps = repeat(14, (n) => `if (a${13 - n}) kunmap_local(a${13 - n});`);
+  const text = `${IMPORTS}export async function f(page, flags) {\nawait kmap(flags.pick());\n${maps}\n${unmaps}\n}`;
+  expect(await verdicts("many.ts", text)).toEqual(["f require-unmap"]);
 });

@@ -1,11 +1,11 @@
 // Terms and facts against plain arithmetic: whatever they conclude must hold for the actual numbers.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { NO_FACTS, assumeTruth, rangeOf } from "../../src/engine/values/facts.js";
-import { cell, input, number, unknown } from "../../src/engine/values/make.js";
-import { binary } from "../../src/engine/values/operators.js";
-import { includes } from "../../src/engine/values/range.js";
-import type { Term } from "../../src/engine/values/term.js";
+import { NO_FACTS, assumeTruth, rangeOf } from "../../src/engine/symbolic/path-condition.js";
+import { cell, input, number, unknown } from "../../src/engine/symbolic/make.js";
+import { binary } from "../../src/engine/symbolic/operators.js";
+import { includes } from "../../src/engine/symbolic/range.js";
+import type { Term } from "../../src/engine/symbolic/term.js";
 
 const ARITHMETIC = {
   "+": (a: number, b: number) => a + b,

@@ -76,12 +76,13 @@ export function first(page) {
 export const MAPPING_HELPER = `${IMPORT}export const open = (page) => kmap_local_page(page);\n`;
 export const PLAIN_HELPER = "export const open = (page) => page.view;\n";
 
-/** A function with more mapping states than the engine explores. */
+/** A function that takes more steps than the engine allows it. */
 export function tooLarge(): string {
-  const slots = Array.from({ length: 14 }, (_, slot) => slot);
+  const slots = Array.from({ length: 5 }, (_, slot) => slot);
   return [
     `${IMPORT}export function huge(page, flags) {`,
     ...slots.map((slot) => `  const a${slot} = flags.f${slot} ? kmap_local_page(page) : null;`),
+    `  ${"flags.poll(); ".repeat(100).trim()}`,
     ...slots.toReversed().map((slot) => `  if (a${slot}) kunmap_local(a${slot});`),
     "}\n",
   ].join("\n");

@@ -11,7 +11,7 @@ import { CParser } from "../../frontends/c/syntax/parser.js";
 import type { LanguageRequest, LanguageResult } from "../language.js";
 import { analysisOf, imbalanceOf } from "./results.js";
 import { type Project, projectsOf } from "./roots.js";
-import { type Outcome, Rounds } from "./rounds.js";
+import { type Findings, WrapperSearch } from "./wrappers.js";
 
 export async function analyseC(request: LanguageRequest): Promise<LanguageResult> {
   const results: LanguageResult[] = [];
@@ -43,16 +43,21 @@ async function analyseProject(project: Project, request: LanguageRequest): Promi
     ...findHighmemUsers(sources, index, requested),
   ];
 
-  let outcomes: ReadonlyMap<Definition, Outcome> = new Map();
+  let findings: Findings = { outcomes: new Map(), used: new Set() };
   if (roots.length > 0) {
     const program = new Program(sources, new Linker(sources, index), vocabulary, await CParser.load());
-    outcomes = new Rounds(program, search, request.engine).run(roots);
+    findings = new WrapperSearch(program, search, request.engine, ({ path }) => requested.has(path)).run(
+      roots,
+    );
   }
 
-  const reaching = new Set([...mappingFiles, ...Array.from(outcomes.keys(), ({ unit }) => unit.path)]);
+  const reaching = new Set([
+    ...mappingFiles,
+    ...Array.from(findings.outcomes.keys(), ({ unit }) => unit.path),
+  ]);
   const units = sources.unitsOf([...reaching].filter((path) => requested.has(path)).sort());
   return [
-    ...units.map((unit) => analysisOf(unit, outcomes, mappingCalls)),
+    ...units.map((unit) => analysisOf(unit, findings, vocabulary)),
     ...[...sources.errors.values()].filter(({ path }) => requested.has(path)),
     ...namedUnits.flatMap(imbalanceOf),
   ];

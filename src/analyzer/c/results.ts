@@ -1,14 +1,16 @@
-/** Sorts what the rounds have found by file, and adds what could not be analysed. */
-import type { FunctionReport } from "../../engine/report.js";
+/** Sorts what has been found by file, and adds what could not be analysed. */
+import { REASONS } from "../../engine/reasons.js";
+import type { FunctionReport, MappingVerdict } from "../../engine/report.js";
 import { reconcile } from "../../engine/results/file.js";
 import type { Definition, Unit } from "../../frontends/c/program/unit.js";
 import { patternOf } from "../../frontends/c/program/users.js";
+import { type Vocabulary, primitive } from "../../frontends/c/program/vocabulary.js";
 import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
-import { namesIn } from "../../frontends/c/syntax/tokens.js";
+import { namesIn, tokenise } from "../../frontends/c/syntax/tokens.js";
 import { positionOf } from "../../ir/positions.js";
-import { InputError } from "../../ir/source.js";
+import { InputError, textOf } from "../../ir/source.js";
 import type { FileAnalysis } from "../language.js";
-import type { Outcome } from "./rounds.js";
+import type { Findings } from "./wrappers.js";
 
 function dependenciesOf(unit: Unit): Set<string> {
   const reached = new Set([unit]);
@@ -31,22 +33,44 @@ function strayCode(unit: Unit, mappingCalls: ReadonlySet<string>): FileAnalysis[
     }));
 }
 
-export function analysisOf(
-  unit: Unit,
-  outcomes: ReadonlyMap<Definition, Outcome>,
-  mappingCalls: ReadonlySet<string>,
-): FileAnalysis {
+/** The map calls of a function that could not be lowered, as far as its text shows them. */
+function verdictsIn(
+  { name, site }: Definition,
+  { message }: UnsupportedCode,
+  { standIns }: Vocabulary,
+): MappingVerdict[] {
+  return tokenise(textOf(site)).flatMap(({ text: api, start }, at, tokens): MappingVerdict | [] => {
+    if ((primitive(api) ?? standIns.get(api))?.effect.kind !== "map" || tokens[at + 1]?.text !== "(")
+      return [];
+    const call = { file: site.file, start: site.start + start, end: site.start + start + api.length };
+    return {
+      site: call,
+      api,
+      assumes: [],
+      verdict: "unverified",
+      reason: REASONS.unreadable(site, name, message),
+    };
+  });
+}
+
+export function analysisOf(unit: Unit, { outcomes, used }: Findings, vocabulary: Vocabulary): FileAnalysis {
   const reports: FunctionReport[] = [];
-  const unparsed = [...strayCode(unit, mappingCalls)];
+  const unparsed = [...strayCode(unit, vocabulary.mappingCalls)];
   for (const definition of unit.definitions) {
     const outcome = outcomes.get(definition);
     const { name, site } = definition;
-    if (outcome instanceof UnsupportedCode) unparsed.push({ name, site, reason: outcome.message });
+    if (outcome instanceof UnsupportedCode)
+      unparsed.push({
+        name,
+        site,
+        reason: outcome.message,
+        verdicts: verdictsIn(definition, outcome, vocabulary),
+      });
     else if (outcome) reports.push(outcome);
   }
   return {
     source: unit.source,
-    reports: reconcile(reports),
+    reports: reconcile(reports, ({ name }) => unit.definitionsOf(name).some((one) => used.has(one))),
     unparsed,
     dependencies: () => dependenciesOf(unit),
   };

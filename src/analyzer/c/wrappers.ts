@@ -1,160 +1,145 @@
-/** Keeps the wrappers found so far, and decides which of their callers are worth analysing. */
-import { dirname } from "node:path";
-import type { FunctionReport } from "../../engine/report.js";
-import type { Program } from "../../frontends/c/program/program.js";
-import type { Definition } from "../../frontends/c/program/unit.js";
-import { type UserSearch, uses } from "../../frontends/c/program/users.js";
-import { primitive } from "../../frontends/c/program/vocabulary.js";
-
-export interface Wrapper {
-  readonly definition: Definition;
-  readonly how: NonNullable<FunctionReport["affectsCaller"]>;
-  readonly blocks: number;
-}
-
-/** How many more levels of callers a wrapper draws in: in its own folder (the last in its own file), and in others. */
-interface Draw {
-  readonly near: number;
-  readonly far: number;
-}
-
 /**
- * One that gives its caller a mapped page draws in all. The others would lead up through the whole life
- * cycle of each driver, and find nothing: a caller that has a mapping for them is drawn in by its maker.
+ * Analyses the functions that call the API, then the callers of those that turn out to be wrappers, and so on
+ * up until no more do. Which functions those are follows from the summaries, and from nothing else.
  */
-const DRAWS = {
-  mapsPage: { near: Infinity, far: Infinity },
-  /** A structure that keeps a mapping, such as an XDR stream, is passed on by whole subsystems. */
-  keepsPage: { near: 3, far: 1 },
-  onlyUnmaps: { near: 2, far: 1 },
-  vmaps: { near: 1, far: 1 },
-  nothing: { near: 0, far: 0 },
-} as const satisfies Record<string, Draw>;
+import { Engine } from "../../engine/engine.js";
+import type { EngineOptions, FunctionReport } from "../../engine/report.js";
+import { unlessCallersFollowed } from "../../engine/results/file.js";
+import type { Program } from "../../frontends/c/program/program.js";
+import type { Definition, Unit } from "../../frontends/c/program/unit.js";
+import type { UserSearch } from "../../frontends/c/program/users.js";
+import { implementsApi, primitive } from "../../frontends/c/program/vocabulary.js";
+import { UnsupportedCode } from "../../frontends/c/syntax/node.js";
+import { groupBy } from "../../util/maps.js";
 
-/** Above this many blocks, its own and its wrappers', a keeper is a state machine that callers do not look into. */
-const LARGEST_KEEPER = 64;
+export type Outcome = FunctionReport | UnsupportedCode;
 
-function limited(draw: Draw, how: Wrapper["how"]): Draw {
-  if (how === "passes") return draw;
-  if (how === "depends") return { near: Math.min(draw.near, 1), far: 0 };
-  if (draw === DRAWS.onlyUnmaps || draw === DRAWS.vmaps) return { near: draw.near, far: 0 };
-  return { near: Math.min(draw.near, DRAWS.keepsPage.near), far: Math.min(draw.far, DRAWS.keepsPage.far) };
+export interface Findings {
+  readonly outcomes: ReadonlyMap<Definition, Outcome>;
+  /** The wrappers that some function uses. */
+  readonly used: ReadonlySet<Definition>;
 }
 
-function larger(a: Draw, b: Draw): Draw {
-  return { near: Math.max(a.near, b.near), far: Math.max(a.far, b.far) };
+function isShared({ isExported, unit }: Definition): boolean {
+  return isExported || unit.isHeader;
 }
 
-export class Wrappers {
-  private readonly wrappers = new Map<Definition, Wrapper>();
-  private readonly draws = new Map<Definition, Draw>();
-  /** Those that keep a mapping, or rest on one that does. */
-  private readonly keepers = new Set<Definition>();
-  /** Those whose users in other files have not been looked for. */
-  private readonly waiting = new Set<Definition>();
+export class WrapperSearch {
+  private readonly engine: Engine;
+  private readonly outcomes = new Map<Definition, Outcome>();
+  private readonly used = new Set<Definition>();
+  private readonly pending = new Set<Definition>();
+  /** Wrappers whose users in other files have not been looked for. */
+  private exported: Definition[] = [];
 
   constructor(
     private readonly program: Program,
     private readonly search: UserSearch,
-  ) {}
-
-  /** Gives the users, in their own files, of those of `found` that are new. */
-  add(found: readonly Wrapper[]): Definition[] {
-    for (const wrapper of found) this.wrappers.set(wrapper.definition, wrapper);
-    const added = found.filter((wrapper) => this.raiseDraw(wrapper)).map(({ definition }) => definition);
-    for (const wrapper of added) if (wrapper.isExported || wrapper.unit.isHeader) this.waiting.add(wrapper);
-    return this.usersOf(added, []).filter((user) => added.some(({ unit }) => unit === user.unit));
+    options: EngineOptions,
+    private readonly isRequested: (unit: Unit) => boolean,
+  ) {
+    this.engine = new Engine(options);
   }
 
-  /** Gives the users in other files. They wait until all is known of a wrapper's own, its size too. */
-  takeFarUsers(): Definition[] {
-    const wrappers = [...this.waiting].filter((wrapper) => !this.sealIfLarge(wrapper));
-    this.waiting.clear();
-    return this.usersOf(
-      wrappers,
-      wrappers.map(({ name }) => name),
-    );
+  run(roots: readonly Definition[]): Findings {
+    const users = roots.filter(({ name }) => !implementsApi(name));
+    for (const root of users) this.program.linker.markReaching(root);
+    this.admit(users);
+    while (this.exported.length + this.pending.size > 0) {
+      // One search of the index serves many wrappers.
+      while (this.exported.length > 0) this.admit(this.usersOf(this.exported.splice(0), true));
+      for (const definition of this.calleesFirst())
+        if (this.pending.delete(definition)) this.analyse(definition);
+    }
+    return { outcomes: this.outcomes, used: this.used };
   }
 
-  callsForeignKeeper(user: Definition): boolean {
-    return this.wrappersCalledBy(user).some(
-      (callee) => this.keepers.has(callee) && callee.unit !== user.unit,
-    );
+  /** A macro is a wrapper of all that it uses, as its users hold its code. */
+  private admit(users: readonly Definition[]): void {
+    for (const user of users) {
+      if (user.macro) this.addWrapper(user);
+      else if (!implementsApi(user.name) && this.mayMatter(user)) this.pending.add(user);
+    }
   }
 
-  sealLargeKeepers(): void {
-    for (const keeper of this.keepers) this.sealIfLarge(keeper);
+  /** In a file that was not asked for, only what other files can call matters. */
+  private mayMatter(definition: Definition): boolean {
+    const { unit } = definition;
+    if (unit.isHeader || this.isRequested(unit)) return true;
+    const callers = new Set([definition]);
+    for (const callee of callers) {
+      if (callee.isExported) return true;
+      for (const caller of unit.definitions) if (caller.names.has(callee.name)) callers.add(caller);
+    }
+    return false;
   }
 
-  private usersOf(wrappers: readonly Definition[], exported: readonly string[]): Definition[] {
-    if (wrappers.length === 0) return [];
-    const names = new Set(wrappers.map(({ name }) => name));
-    const units = wrappers.map(({ unit }) => unit);
-    return this.search(names, exported, units).filter((user) =>
-      [...user.names.keys()].some((name) => names.has(name) && this.drawThrough(user, name).near > 0),
-    );
+  private analyse(definition: Definition): void {
+    const body = this.program.lower(definition);
+    const outcome = body instanceof UnsupportedCode ? body : this.engine.analyse(body);
+    this.outcomes.set(definition, outcome);
+    if (outcome instanceof UnsupportedCode || !outcome.affectsCaller) return;
+    const isNew = !this.program.isWrapper(definition);
+    const users =
+      outcome.context.keepsMapping && isNew && isShared(definition)
+        ? this.usersOf([definition], true).length
+        : 0;
+    const withoutCallers = isNew ? unlessCallersFollowed(outcome, users) : undefined;
+    if (withoutCallers) this.outcomes.set(definition, withoutCallers);
+    else this.addWrapper(definition);
   }
 
-  private drawOf(wrapper: Definition): Draw {
-    return this.draws.get(wrapper) ?? DRAWS.nothing;
-  }
-
-  /** Says whether the wrapper now draws in more than it did. */
-  private raiseDraw({ definition, how }: Wrapper): boolean {
-    if (primitive(definition.name) || this.sealIfLarge(definition)) return false;
-    // A macro is no level: its users hold its code.
-    const cost = definition.macro ? 0 : 1;
-    const before = this.drawOf(definition);
-    let draw = before;
-    for (const name of definition.names.keys()) {
-      const { near, far } = this.drawThrough(definition, name);
-      for (const reason of [this.drawOfApi(definition, name), { near: near - cost, far: far - cost }]) {
-        draw = larger(draw, limited(reason, how));
+  private addWrapper(wrapper: Definition): void {
+    const { program } = this;
+    if (program.isWrapper(wrapper) || primitive(wrapper.name)) return;
+    // What was made of its callers before this was known no longer holds.
+    for (const caller of program.markWrapper(wrapper)) {
+      for (const stale of this.engine.invalidate(caller)) {
+        const definition = program.definitionOf(stale);
+        if (definition && this.outcomes.has(definition)) this.pending.add(definition);
       }
     }
-    this.draws.set(definition, draw);
-    return draw.near > before.near || draw.far > before.far;
+    if (isShared(wrapper)) this.exported.push(wrapper);
+    this.admit(this.usersOf([wrapper], false));
   }
 
-  private wrappersCalledBy({ names, unit }: Definition): Definition[] {
-    return [...names.keys()]
-      .flatMap((name) => this.program.linker.resolveReaching(name, unit) ?? [])
-      .filter((callee) => this.wrappers.has(callee));
+  private usersOf(wrappers: readonly Definition[], inOtherFiles: boolean): Definition[] {
+    const names = new Set(wrappers.map(({ name }) => name));
+    const candidates = inOtherFiles
+      ? this.search(names, [...names], [])
+      : wrappers.flatMap(({ unit }) => this.search(names, [], [unit]));
+    return candidates.filter((user) => {
+      const meant = wrappers.filter(
+        (wrapper) =>
+          wrapper !== user &&
+          (wrapper.unit !== user.unit) === inOtherFiles &&
+          user.names.has(wrapper.name) &&
+          this.program.linker.resolveAll(wrapper.name, user.unit).includes(wrapper),
+      );
+      for (const wrapper of meant) if (user.names.get(wrapper.name)) this.used.add(wrapper);
+      return meant.length > 0;
+    });
   }
 
-  private sealIfLarge(definition: Definition): boolean {
-    const callsKeeper = this.wrappersCalledBy(definition).some((callee) => this.keepers.has(callee));
-    if (!callsKeeper && this.wrappers.get(definition)?.how !== "keeps") return false;
-    this.keepers.add(definition);
-
-    const below = new Set([definition]);
-    let blocks = 0;
-    for (const wrapper of below) {
-      blocks += this.wrappers.get(wrapper)?.blocks ?? 0;
-      for (const callee of this.wrappersCalledBy(wrapper)) below.add(callee);
+  /** The pending functions, each after those of them that it calls, which spares it a second analysis. */
+  private calleesFirst(): Definition[] {
+    const byName = groupBy([...this.pending], ({ name }) => name);
+    const calleesOf = ({ names }: Definition): Definition[] =>
+      [...names.keys()].flatMap((name) => byName.get(name) ?? []);
+    const seen = new Set<Definition>();
+    const order: Definition[] = [];
+    // Without recursion: a chain of wrappers may be long.
+    const open: { definition?: Definition; rest: Definition[] }[] = [{ rest: [...this.pending].reverse() }];
+    for (let top = open.at(-1); top; top = open.at(-1)) {
+      const next = top.rest.pop();
+      if (!next) {
+        if (top.definition) order.push(top.definition);
+        open.pop();
+      } else if (!seen.has(next)) {
+        seen.add(next);
+        open.push({ definition: next, rest: calleesOf(next) });
+      }
     }
-    if (blocks <= LARGEST_KEEPER) return false;
-    this.program.seal(definition);
-    this.draws.delete(definition);
-    return true;
-  }
-
-  private drawOfApi(user: Definition, name: string): Draw {
-    const { mappingCalls, standIns } = this.program.vocabulary;
-    const effect =
-      mappingCalls.has(name) && uses(user, name) && (primitive(name) ?? standIns.get(name))?.effect;
-    if (!effect) return DRAWS.nothing;
-    if (effect.kind === "unmap") return effect.mapping === "vmap" ? DRAWS.nothing : DRAWS.onlyUnmaps;
-    return effect.kind === "map" && effect.mapping === "vmap" ? DRAWS.vmaps : DRAWS.mapsPage;
-  }
-
-  /** The draw on `user` of the wrapper that it means by `name`. */
-  private drawThrough(user: Definition, name: string): Draw {
-    const meant = this.program.linker.resolveReaching(name, user.unit);
-    if (!meant || !uses(user, name, meant.macro !== undefined)) return DRAWS.nothing;
-    const draw = this.drawOf(meant);
-    const isNear =
-      meant.unit === user.unit || (draw.near > 1 && dirname(meant.unit.path) === dirname(user.unit.path));
-    return isNear || draw.far > 0 ? draw : DRAWS.nothing;
+    return order;
   }
 }

@@ -2,34 +2,39 @@
 import type { Effect } from "../../api/effects.js";
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import type { IrFunction } from "../../ir/ir.js";
-import { type Site, encloses } from "../../ir/source.js";
-import { type Observation, isFault, mappingIn } from "../paths/frame.js";
-import type { History, Mapping } from "../paths/state.js";
-import { lastStep, type Decision, type Detail, type Fault, type Step, type Trail } from "../report.js";
-import type { Summaries } from "../summaries/summaries.js";
-import { hasRole } from "../values/term.js";
+import { type Site, encloses, isSameSite } from "../../ir/source.js";
+import type { Summary } from "../interproc/summary.js";
+import { LIMITS } from "../limits.js";
+import { lastStep, type Decision, type Detail, type Fault, type Step, type Trace } from "../report.js";
+import { type Observation, isFault, mappingIn, mappingsIn } from "../state/events.js";
+import type { History, Mapping } from "../state/mapping.js";
 
-const MAX_DECISIONS = 2;
-
-const isSameSite = (a: Site, b: Site): boolean => encloses(a, b) && encloses(b, a);
-
-/** Whether some helper on the way has this fault by itself, and so reports it. */
-function isHelpersOwn(summaries: Summaries, root: IrFunction, { event, trail }: Observation): boolean {
-  return trail.some(
-    (step, depth) =>
-      depth > 0 &&
-      step.fn !== root &&
-      summaries
-        .standalone(step.fn)
-        .observations.some(
-          (own) => own.event.kind === event.kind && isSameSite(own.trail[0].site, step.site),
+/** Whether some helper on the way has this fault or caveat by itself, and so reports it. */
+export function isHelpersOwn(
+  root: IrFunction,
+  observation: Observation,
+  summaryOf: (fn: IrFunction) => Summary,
+): boolean {
+  const { event, trace, doubt, blame } = observation;
+  const isInHelper = ({ origin }: Mapping): boolean => origin.length > 1 && origin[0].site === trace[0].site;
+  if (!isFault(event) && !(event.kind === "gave-up" && mappingsIn(event).every(isInHelper))) return false;
+  // A helper that is right for some callers leaves the finding to one that shows it to be wrong.
+  const isLeftToCaller = (own: Observation, { site }: Step): boolean =>
+    own.blame === "callers" &&
+    (event.kind === "nesting" ? blame !== "callers" && !doubt : site.file !== root.site.file);
+  return trace
+    .slice(1)
+    .some(
+      (step) =>
+        step.fn !== root &&
+        summaryOf(step.fn).observations.some(
+          (own) =>
+            own.event.kind === event.kind &&
+            isSameSite(own.trace[0].site, step.site) &&
+            (!own.doubt || !!doubt || !isFault(event)) &&
+            !isLeftToCaller(own, step),
         ),
-  );
-}
-
-/** Recursion that counts its depth up to a limit overflows only if it is started below zero. */
-function needsNegativeDepth({ event, facts }: Observation): boolean {
-  return event.kind === "nesting" && facts.some(({ term, range }) => hasRole(term, "input") && range.max < 0);
+    );
 }
 
 /** A callback is part of the function that it is written in; a helper that takes arguments is not. */
@@ -45,12 +50,12 @@ function isCallbackOf(root: IrFunction, { fn }: Step, from: Step): boolean {
   return fn === root || isCalledBack || takesNothing || encloses(from.site, fn.site);
 }
 
-/** The trail from the step at which to report. */
-function place(root: IrFunction, { event, trail, isOwnMistake }: Observation): Trail {
-  const last = lastStep(trail);
-  const isHere = isOwnMistake && last.site.file.path === root.site.file.path;
-  const start = trail.findLastIndex((step, depth) => isCallbackOf(root, step, trail[depth - 1] ?? step));
-  const [first = trail[0], ...rest] = isHere ? [last] : trail.slice(Math.max(start, 0));
+/** The trace from the step at which to report. */
+function place(root: IrFunction, { event, trace, blame }: Observation): Trace {
+  const last = lastStep(trace);
+  const isHere = blame === "function" && last.site.file.path === root.site.file.path;
+  const start = trace.findLastIndex((step, depth) => isCallbackOf(root, step, trace[depth - 1] ?? step));
+  const [first = trace[0], ...rest] = isHere ? [last] : trace.slice(Math.max(start, 0));
   const site = (event.kind === "await" && first.call?.awaitSite) || first.site;
   return [{ ...first, site }, ...rest];
 }
@@ -63,7 +68,7 @@ function decisionsOf(history: History | undefined, detail: Detail<Mapping>): Dec
   const decisions: Decision[] = [];
   for (
     let at = history;
-    at && decisions.length < MAX_DECISIONS && !isEarlier(at.decision);
+    at && decisions.length < LIMITS.decisions && !isEarlier(at.decision);
     at = at.previous
   ) {
     const { decision } = at;
@@ -72,44 +77,28 @@ function decisionsOf(history: History | undefined, detail: Detail<Mapping>): Dec
   return decisions;
 }
 
-/** Only the outermost function can tell why mappings piled up. */
-function explainNesting(detail: Detail<Mapping>, trail: Trail): Detail<Mapping> {
-  if (detail.kind !== "nesting") return detail;
-  const isRecursive = new Set(trail.map((step) => step.fn)).size < trail.length;
-  const starts = new Set(detail.live.map(({ origin }) => origin[0].site));
-  const repeats = detail.live.length > starts.size && starts.has(trail[0].site);
-  const isLoop =
-    repeats && new Set(detail.live.map(({ origin }) => lastStep(origin).site)).size < detail.live.length;
-  return { ...detail, how: isRecursive ? "recursion" : isLoop ? "loop" : "depth" };
-}
-
 /** Whether `fault` says no more than `other`: the `await` of a call that sleeps, or the same fault again. */
 function repeats(fault: Fault, other: Fault): boolean {
-  const [site, otherSite] = [fault.trail[0].site, other.trail[0].site];
+  const [site, otherSite] = [fault.trace[0].site, other.trace[0].site];
   if (fault.kind !== other.kind) return false;
   return (
     isSameSite(site, otherSite) ||
-    (fault.kind === "sleep" && other.trail[0].call?.awaitSite?.start === site.start)
+    (fault.kind === "sleep" && other.trace[0].call?.awaitSite?.start === site.start)
   );
 }
 
-export function faultsOf(
-  summaries: Summaries,
-  root: IrFunction,
-  observations: readonly Observation[],
-): Fault[] {
+export function faultsOf(root: IrFunction, observations: readonly Observation[]): Fault[] {
   const byPlace = new Map<string, Fault[]>();
   for (const observation of observations) {
-    const { event, history } = observation;
-    if (!isFault(event) || needsNegativeDepth(observation) || isHelpersOwn(summaries, root, observation))
-      continue;
-    const trail = place(root, observation);
+    const { event, history, doubt } = observation;
+    if (!isFault(event) || doubt) continue;
+    const trace = place(root, observation);
     const fault = {
-      ...explainNesting(event, observation.trail),
-      trail,
+      ...event,
+      trace,
       decisions: decisionsOf(history, event),
     };
-    const key = `${(trail[0].call?.awaitSite ?? trail[0].site).start}`;
+    const key = `${(trace[0].call?.awaitSite ?? trace[0].site).start}`;
     const known = byPlace.get(key) ?? [];
     if (!known.some((other) => repeats(fault, other))) byPlace.set(key, [...known, fault]);
   }
@@ -120,7 +109,7 @@ export function faultsOf(
 function firstUses(faults: readonly Fault[]): Fault[] {
   const unmapOf = (fault: Fault): Site | undefined =>
     fault.kind === "stale" && fault.how === "use" ? fault.mapping.release?.[0].site : undefined;
-  const startOf = ({ trail }: Fault): number => trail[0].site.start;
+  const startOf = ({ trace }: Fault): number => trace[0].site.start;
   return faults.filter((fault) => {
     const unmap = unmapOf(fault);
     return !unmap || !faults.some((other) => unmapOf(other) === unmap && startOf(other) < startOf(fault));
@@ -129,8 +118,8 @@ function firstUses(faults: readonly Fault[]): Fault[] {
 
 /** A `kunmap` in an atomic section goes away with the `kmap` in it. */
 function withoutPairedSleeps(faults: readonly Fault[]): Fault[] {
-  const sleepsIn = ({ kind, trail }: Fault, effect: Effect["kind"]): boolean => {
-    const callee = lastStep(trail).call?.callee;
+  const sleepsIn = ({ kind, trace }: Fault, effect: Effect["kind"]): boolean => {
+    const callee = lastStep(trace).call?.callee;
     return kind === "sleep" && callee?.kind === "api" && callee.effect.kind === effect;
   };
   return faults.some((fault) => sleepsIn(fault, "map"))

@@ -67,6 +67,9 @@ export function lowerCall(context: Context, node: Node, use: Use): Expression {
   const { builder } = context;
   const written = withoutDereference(withoutParentheses(child(node, "function")));
   const given = child(node, "arguments").children;
+  // To the parser, `(typeof(p))(x)` looks like a call.
+  const [cast] = /^(?:__)?typeof/.test(written.text) && written.text.endsWith(")") ? given : [];
+  if (cast) return lowerValue(context, cast, use === "pointer");
   if (written.type === "identifier" && !context.lookUp(written.text)) {
     const intrinsic = lowerIntrinsic(context, written.text, given);
     if (intrinsic) return intrinsic;

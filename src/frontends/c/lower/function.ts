@@ -1,5 +1,5 @@
 import type { IrFunction, VariableId } from "../../../ir/ir.js";
-import type { FunctionOutline } from "../syntax/outline.js";
+import type { FunctionOutline, MacroOutline } from "../syntax/outline.js";
 import type { Reading } from "../syntax/parse-function.js";
 import { branchOn } from "./conditions.js";
 import { Context, type Surroundings } from "./context.js";
@@ -8,13 +8,17 @@ import { lowerStatement } from "./statements.js";
 import { typeFromText } from "./types.js";
 
 export function lowerFunction(
-  outline: FunctionOutline,
+  outline: FunctionOutline | MacroOutline,
   readings: readonly Reading[],
   surroundings: Surroundings,
 ): IrFunction {
   const { name, start, end } = outline;
   const { file } = surroundings;
-  const context = new Context(surroundings, name, typeFromText(outline.head.returnType));
+  const context = new Context(
+    surroundings,
+    name,
+    outline.kind === "function" ? typeFromText(outline.head.returnType) : undefined,
+  );
   const { builder } = context;
   const parameters: VariableId[] = [];
 
@@ -36,7 +40,7 @@ export function lowerFunction(
     builder.enter(otherReading);
   }
   const { variables, blocks } = builder;
-  const entryPoint = surroundings.entryPointOf(outline);
+  const entryPoint = outline.kind === "function" ? surroundings.entryPointOf(outline) : undefined;
   return {
     name,
     site: { file, start, end },

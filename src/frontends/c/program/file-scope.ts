@@ -1,5 +1,5 @@
 /** What the names in one file's functions mean. */
-import type { Expression, FunctionRef, IrFunction, Target } from "../../../ir/ir.js";
+import type { Expression, FunctionRef, IrFunction, Target, Unreadable } from "../../../ir/ir.js";
 import type { SourceFile } from "../../../ir/source.js";
 import { memo } from "../../../util/maps.js";
 import { numberLiteral } from "../lower/arithmetic.js";
@@ -16,13 +16,14 @@ import { Macros } from "./macros.js";
 import { Nearby } from "./nearby.js";
 import type { Sources } from "./sources.js";
 import type { Definition, Unit } from "./unit.js";
-import { generated, primitive, sleepsOrDefers, type Vocabulary } from "./vocabulary.js";
+import { generated, primitive, type Vocabulary } from "./vocabulary.js";
 
 export interface ProgramParts {
   readonly sources: Sources;
   readonly linker: Linker;
   readonly vocabulary: Vocabulary;
-  bodyOf(definition: Definition): IrFunction | undefined;
+  definitionsOf(name: string, user: Unit): readonly Definition[];
+  bodyOf(definition: Definition): IrFunction | Unreadable;
 }
 
 const NO_RETURN =
@@ -149,26 +150,19 @@ export class FileScope implements Surroundings, MacroSource {
     return this.use(this.program.linker.resolve(name, this.unit));
   }
 
-  /** Following calls into other subsystems would take in compressors, ciphers and in the end the whole kernel. */
-  private isWorthEntering(callee: Definition): boolean {
-    const { linker, sources } = this.program;
-    return (
-      !callee.isExported ||
-      linker.isReaching(callee) ||
-      sources.layout.isSameSubsystem(callee.unit.path, this.unit.path) ||
-      [...callee.names.keys()].some(sleepsOrDefers)
-    );
-  }
-
   private referTo(name: string): FunctionRef {
+    const { program, unit } = this;
+    const definitions = (): (IrFunction | Unreadable)[] =>
+      program.definitionsOf(name, unit).map((definition) => {
+        this.use(definition);
+        return program.bodyOf(definition);
+      });
     return {
       kind: "function",
       name,
-      mayReachApi: () => this.program.linker.resolveReaching(name, this.unit) !== undefined,
-      body: () => {
-        const definition = this.resolve(name);
-        return definition && this.isWorthEntering(definition) ? this.program.bodyOf(definition) : undefined;
-      },
+      mayReachApi: () => program.linker.mayReachApi(name, unit),
+      body: () => definitions().find((definition) => definition.kind !== "unreadable"),
+      definitions,
     };
   }
 }

@@ -43,6 +43,11 @@ export class Linker {
     return this.reaching.has(definition);
   }
 
+  /** Whether any definition that `name` can mean does. It opens no file for any other name. */
+  mayReachApi(name: string, user: Unit): boolean {
+    return this.reachingNames.has(name) && this.resolveAll(name, user).some((one) => this.reaching.has(one));
+  }
+
   /** Like `resolve`, for a definition that reaches the API. It opens no file for any other name. */
   resolveReaching(name: string, user: Unit): Definition | undefined {
     const found = this.reachingNames.has(name) ? this.resolve(name, user) : undefined;

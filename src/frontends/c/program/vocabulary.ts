@@ -34,11 +34,6 @@ export function generated(name: string): ApiFunction | undefined {
   return effect && { kind: "api", name, effect };
 }
 
-export function sleepsOrDefers(name: string): boolean {
-  const known = primitive(name);
-  return known?.sleeps !== undefined || known?.effect.kind === "defer";
-}
-
 /** Whether a definition of this name is a part of the API, and so no user of it. */
 export function implementsApi(name: string): boolean {
   return mapsOrUnmaps(primitive(name)) || API_INTERNALS.has(name);

@@ -29,7 +29,7 @@ function checkBracketDepth(tokens: readonly Token[]): void {
 }
 
 /** `written` is one function definition, which stands at `offset` in its file. */
-function parseReadings(parser: CParser, written: string, offset: number): Reading[] {
+export function parseReadings(parser: CParser, written: string, offset: number): Reading[] {
   const all = tokenise(written);
   checkBracketDepth(all);
   return configurationsOf(all).map(({ assumptions, tokens }) => {

@@ -1,0 +1,74 @@
+/** A cursor is a structure in which helpers keep the mapping of its current page. */
+import type { Site } from "../../ir/source.js";
+import { REASONS } from "../reasons.js";
+import { baseOf } from "../symbolic/linear.js";
+import { type PathCondition, rangeOf } from "../symbolic/path-condition.js";
+import { type Range, AT_MOST_ZERO, NOT_ZERO, isWithin } from "../symbolic/range.js";
+import { type Term, isLiteral, operandsIf } from "../symbolic/term.js";
+import type { Observation } from "./events.js";
+import type { Frame } from "./frame.js";
+import { giveUp } from "./give-up.js";
+import { type Mapping, namesakeOf } from "./mapping.js";
+import { type Cell, type State, valuesOf } from "./state.js";
+
+/** Code that asks whether a cursor holds an address takes it that it may. */
+export function noteAddressTest(state: State, condition: Term): void {
+  const tested = state.mappingAt(operandsIf(condition, "is-zero")?.[0] ?? condition);
+  if (tested?.uncertainty) state.update(tested, { uncertainty: undefined });
+}
+
+/**
+ * What a path has just found a count in a cursor to be stands for whether a page is mapped. If it is zero,
+ * the code takes it that none is, and may well be right.
+ */
+export function noteCountTest(state: State, before: PathCondition, site: Site): void {
+  for (const mapping of state.mappings) {
+    if (!mapping.makers || mapping.release) continue;
+    const cursors = holdersOf(state, mapping).map(({ place }) => place.anchor);
+    const counts = valuesOf(
+      state.cells.filter(({ place, value }) => cursors.includes(place.anchor) && !isLiteral(value)),
+    );
+    const hasBecome = (range: Range): boolean =>
+      counts.some(
+        (count) => isWithin(rangeOf(count, state.facts), range) && !isWithin(rangeOf(count, before), range),
+      );
+    if (hasBecome(AT_MOST_ZERO))
+      state.update(mapping, { uncertainty: REASONS.emptyCursor(site), isFoundEmpty: true });
+    else if (mapping.uncertainty && hasBecome(NOT_ZERO)) state.update(mapping, { uncertainty: undefined });
+  }
+}
+
+/** A function that ends a cursor on one way out knows that a page may be mapped, whatever the last step gave. */
+export function confirmLeaks({ endedCursors }: Frame, observations: readonly Observation[]): Observation[] {
+  return observations.map((observation) => {
+    const { event, doubt } = observation;
+    if (event.kind !== "leak" || !doubt || event.mapping.isFoundEmpty) return observation;
+    const isConfirmed =
+      doubt.reason === event.mapping.uncertainty && endedCursors.has(namesakeOf(event.mapping));
+    return isConfirmed ? { ...observation, doubt: undefined } : observation;
+  });
+}
+
+/** Stops following the members that point into a cursor's page, other than the one that is there to unmap it. */
+export function forgetPositions(frame: Frame, state: State): void {
+  for (const mapping of state.mappings) {
+    const holders = mapping.segment ? [] : holdersOf(state, mapping);
+    const simplest = Math.min(...holders.map(({ value }) => value.size));
+    const primary = holders.find(({ value }) => value.size === simplest);
+    const positions = holders.filter(({ place }) => place.index !== primary?.place.index);
+    if (positions.length === 0) continue;
+    giveUp(
+      { frame, state, trace: mapping.origin },
+      [mapping],
+      REASONS.manyPositions(frame.fn.site, frame.fn.name),
+      "follow",
+    );
+    for (const { place, value } of positions) state.put(place, state.havoc(value));
+  }
+}
+
+function holdersOf(state: State, mapping: Mapping): Cell[] {
+  return state.cells.filter(
+    ({ place, value }) => place.index.kind === "text" && baseOf(value) === mapping.base,
+  );
+}
