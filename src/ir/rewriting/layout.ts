@@ -6,6 +6,8 @@ const REST_OF_LINE = /[ \t]*(?:\/\/[^\r\n]*|\/\*(?:(?!\*\/)[^\r\n])*\*\/[ \t]*)?
 
 /** Adds and removes statements in a language with braces, keeping the line ends and indentation. */
 export class Layout {
+  private level: string | undefined;
+
   constructor(private readonly text: string) {}
 
   get lineEnd(): string {
@@ -108,6 +110,7 @@ export class Layout {
   /** One level more than `indent`, going by the file's first indented statement. */
   private deeper(indent: string): string {
     if (indent.includes("\t")) return `${indent}\t`;
-    return indent + (/^\S.*\{\r?\n(\t| +)\S|^\{\r?\n(\t| +)\S/m.exec(this.text)?.slice(1).join("") ?? "  ");
+    this.level ??= /^\S.*\{\r?\n(\t| +)\S|^\{\r?\n(\t| +)\S/m.exec(this.text)?.slice(1).join("") ?? "  ";
+    return indent + this.level;
   }
 }

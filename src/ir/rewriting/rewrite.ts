@@ -19,10 +19,11 @@ const MEMORY_ACCESS = /[\w$)\]]\s*[(`]|[.[*`]|->|\b(?:await|yield)\b/;
 export function createRewriter(file: SourceFile, loadSyntax: () => Syntax | undefined): Rewriter {
   let loaded: { syntax: Syntax | undefined } | undefined;
   const load = (): Syntax | undefined => (loaded ??= { syntax: loadSyntax() }).syntax;
+  const layout = new Layout(file.text);
   return {
     rewrite(changes) {
       const syntax = load();
-      return syntax && new Rewrite(file, syntax, changes).edits();
+      return syntax && new Rewrite(file, layout, syntax, changes).edits();
     },
     offsetOf(pointer, map) {
       const statement = load()?.statementOf(map);
@@ -44,15 +45,14 @@ function byPosition(one: Span, other: Span): number {
 
 /** One set of changes on its way to becoming edits. */
 class Rewrite {
-  private readonly layout: Layout;
   private readonly namer: Namer;
 
   constructor(
     private readonly file: SourceFile,
+    private readonly layout: Layout,
     private readonly syntax: Syntax,
     private readonly changes: readonly Change[],
   ) {
-    this.layout = new Layout(file.text);
     this.namer = syntax.newNamer();
   }
 

@@ -82,7 +82,8 @@ export class ImportNamer implements Namer {
     const guards: Edit[] = [];
     for (const binding of this.imports.bindings) {
       const name = binding.name.getText();
-      if (newWords.has(name) || !this.tree.occurrences(name).some(isEdited)) continue;
+      const isTouched = edits.some((edit) => this.tree.occurrencesWithin(name, edit).length > 0);
+      if (newWords.has(name) || !isTouched) continue;
       const uses = this.tree.uses(name, binding);
       const kept = uses.findLast((use) => !isEdited(use));
       if (!kept && uses.length > 0) unused.push(binding);

@@ -1,5 +1,5 @@
 import type { Span } from "../../../ir/rewriting/syntax.js";
-import { append } from "../../../util/maps.js";
+import { append, memo } from "../../../util/maps.js";
 import { type TS, ts } from "../compiler.js";
 
 /** A semicolon that shields the next line, in code written without any. */
@@ -24,6 +24,17 @@ export function has(node: TS.Node, test: (node: TS.Node) => boolean): boolean {
   return false;
 }
 
+/** The first of `nodes`, which are in source order, that ends at `offset` or later. */
+function indexReaching(nodes: readonly TS.Node[], offset: number): number {
+  let low = 0;
+  for (let high = nodes.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if ((nodes[middle]?.end ?? 0) < offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 export function depthOf(root: TS.Node): number {
   let depth = 0;
   for (let level = [root]; level.length > 0; depth++) {
@@ -37,6 +48,7 @@ export function depthOf(root: TS.Node): number {
 /** One file's syntax tree, searchable by position and by name. */
 export class Tree {
   private checker: TS.TypeChecker | undefined;
+  private readonly usesByDeclaration = new Map<TS.Node, Map<string, readonly TS.Identifier[]>>();
   private identifiers: Map<string, TS.Identifier[]> | undefined;
 
   constructor(readonly root: TS.SourceFile) {}
@@ -49,8 +61,12 @@ export class Tree {
   nodeAt(span: Span): TS.Node {
     const covering = (node: TS.Node): TS.Node | undefined =>
       span.end <= node.end && node.getStart() <= span.start ? node : undefined;
+    const coveringOne = (nodes: readonly TS.Node[]): TS.Node | undefined => {
+      const node = nodes[indexReaching(nodes, span.end)];
+      return node && covering(node);
+    };
     let found: TS.Node = this.root;
-    for (let inner: TS.Node | undefined = found; inner; inner = ts.forEachChild(found, covering))
+    for (let inner: TS.Node | undefined = found; inner; inner = ts.forEachChild(found, covering, coveringOne))
       found = inner;
     return found;
   }
@@ -81,13 +97,29 @@ export class Tree {
     return this.identifiers.get(name) ?? [];
   }
 
+  occurrencesWithin(name: string, { start, end }: Span): readonly TS.Identifier[] {
+    const all = this.occurrences(name);
+    return all
+      .slice(indexReaching(all, start + 1), indexReaching(all, end + 1))
+      .filter((use) => use.getStart() >= start);
+  }
+
   /** The uses of what `declaration` calls `name`. */
-  uses(name: string, declaration: TS.Node): TS.Identifier[] {
-    return this.occurrences(name).filter(
-      (use) =>
-        ts.getNameOfDeclaration(declaration as TS.Declaration) !== use &&
-        this.resolve(name, use) === declaration,
+  uses(name: string, declaration: TS.Node): readonly TS.Identifier[] {
+    const byName = memo(
+      this.usesByDeclaration,
+      declaration,
+      () => new Map<string, readonly TS.Identifier[]>(),
     );
+    return memo(byName, name, () => {
+      // No name is visible outside the function that declares it.
+      const scope = ts.findAncestor(declaration.parent, ts.isFunctionLike) ?? this.root;
+      return this.occurrencesWithin(name, { start: scope.pos, end: scope.end }).filter(
+        (use) =>
+          ts.getNameOfDeclaration(declaration as TS.Declaration) !== use &&
+          this.resolve(name, use) === declaration,
+      );
+    });
   }
 
   /** Knows this file only, which is enough for scopes and takes no reading. */
