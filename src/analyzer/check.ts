@@ -15,6 +15,7 @@ export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;
   readonly host: SourceHost;
   readonly cwd?: string;
+  readonly target?: LanguageRequest["target"];
   readonly onProgress?: LanguageRequest["onProgress"];
 }
 
@@ -62,7 +63,16 @@ async function checkFiles(
   const places = { tsconfig, root, kernel, cwd, configFolder: cwd && folderWith(CONFIGURATION_FILE, cwd) };
   const engine = engineOptionsFor(settings.rules);
   const named = new Set(files.filter((path) => targets.named.has(path)));
-  const results = await frontEnd.analyse({ files, named, host, engine, behavesLike, ...places, onProgress });
+  const results = await frontEnd.analyse({
+    files,
+    named,
+    host,
+    engine,
+    behavesLike,
+    ...places,
+    target: request.target,
+    onProgress,
+  });
 
   const unreached = new Set(files);
   const failed = new Set<string>();

@@ -1,5 +1,6 @@
 /** What the analyzer asks of each language, and what it gets back. */
 import type { EngineOptions, FunctionReport, MappingVerdict } from "../engine/report.js";
+import type { BuildTarget } from "../frontends/c/program/layout.js";
 import type { InputError, Site, SourceFile, SourceHost } from "../ir/source.js";
 
 export interface LanguageRequest {
@@ -20,6 +21,8 @@ export interface LanguageRequest {
   /** The folder of the nearest `kmap-lint.json`, from the working folder upwards. */
   readonly configFolder?: string;
   readonly cwd?: string;
+  /** Set if the request is for one build of the kernel, and not for all. */
+  readonly target?: BuildTarget;
   readonly onProgress?: (done: number, total: number) => void;
 }
 

@@ -64,6 +64,28 @@ test("a module gets the kernel's wrappers, its own folders and its own configura
   expect(stderr.match(/\d+:\d+: warning|\[.*\]$/gm)).toEqual(["3:15: warning", "[require-unmap]"]);
 });
 
+test("wrappers come from the architecture that is built", async () => {
+  const top = withKernel({
+    "linux/arch/arm/include/asm/block.h": OPENS,
+    "linux/arch/x86/include/asm/block.h": OPENS.replace("kmap_local_page", "lowmem_address"),
+    "linux/fs/a.c": `#include <asm/block.h>\n${CALLER}`,
+  });
+  expect((await checkIn(top, "linux/fs/a.c", { arch: "arm" })).stderr).toContain("[require-unmap]");
+  expect((await checkIn(top, "linux/fs/a.c", { arch: "x86" })).stderr).toBe("");
+});
+
+test("the include path chooses among headers of one name", async () => {
+  const top = withKernel({
+    "linux/fs/near/block.h": OPENS.replace("kmap_local_page", "lowmem_address"),
+    "linux/lib/far/block.h": OPENS,
+    "linux/fs/a.c": `#include "block.h"\n${CALLER}`,
+  });
+  expect((await checkIn(top, "linux/fs/a.c", { own: "-I../linux/lib/far" })).stderr).toContain(
+    "[require-unmap]",
+  );
+  expect((await checkIn(top, "linux/fs/a.c", { own: "-I../linux/fs/near" })).stderr).toBe("");
+});
+
 test.each([
   [{ "linux/kmap-lint.json": "{", "linux/fs/a.c": "" }, "kmap-lint.json: not valid JSON"],
   [{}, "no such file"],

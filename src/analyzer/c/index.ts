@@ -23,7 +23,7 @@ export async function analyseC(request: LanguageRequest): Promise<LanguageResult
 async function analyseProject(project: Project, request: LanguageRequest): Promise<LanguageResult> {
   const { named, kernel, onProgress } = request;
   const requested = new Set(project.requested);
-  const sources = new Sources(request.host, { paths: project.known, kernel });
+  const sources = new Sources(request.host, { paths: project.known, kernel, target: request.target });
   const vocabulary = new Vocabulary(request.behavesLike);
   const { mappingCalls } = vocabulary;
   const index = await indexCalls({

@@ -34,7 +34,7 @@ export async function checkForKbuild(args: Arguments, io: Io): Promise<void> {
   if (lines.length > 0) io.stderr.write(lines.join(""));
 }
 
-function checkBuild({ file, kernel }: Build, args: Arguments, io: Io): Promise<Outcome> {
+function checkBuild({ file, kernel, target }: Build, args: Arguments, io: Io): Promise<Outcome> {
   const isInTree = kernel !== undefined && isWithin(kernel, file);
   // The build may run in an output folder, so the project is found from the source.
   const module = io.env.KBUILD_EXTMOD && locate(io.cwd, io.env.KBUILD_EXTMOD);
@@ -45,6 +45,7 @@ function checkBuild({ file, kernel }: Build, args: Arguments, io: Io): Promise<O
     settings: { ...settings, kernel: settings.kernel ?? (isInTree ? undefined : kernel) },
     host: createHost(),
     cwd: project,
+    target,
   });
 }
 

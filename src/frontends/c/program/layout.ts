@@ -7,7 +7,15 @@ const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
 const INCLUDE_FOLDER = `${sep}include${sep}`;
 const LINUX_HEADERS = `${INCLUDE_FOLDER}linux${sep}`;
 
+export interface BuildTarget {
+  /** The name of its folder in `arch`. */
+  readonly architecture?: string;
+  /** What its `-I` flags name, in order. Absolute. */
+  readonly includeFolders: readonly string[];
+}
+
 export interface KnownFiles {
+  readonly target?: BuildTarget;
   readonly paths: readonly string[];
   /** The top of the kernel tree that files outside it are built against. */
   readonly kernel?: string;
@@ -48,17 +56,19 @@ export class Layout {
   private readonly known: ReadonlySet<string>;
   private readonly tops = new Set<string>();
   private readonly kernel: string | undefined;
+  private readonly target: BuildTarget | undefined;
   private readonly positions = new Map<string, Position>();
   private readonly includes = new Map<string, Includes>();
   private readonly reaches = new Map<string, ReadonlySet<string>>();
   private byName: ReadonlyMap<string, readonly string[]> | undefined;
 
   constructor(
-    { paths, kernel }: KnownFiles,
+    { paths, kernel, target }: KnownFiles,
     private readonly read: (path: string) => SourceFile | undefined,
   ) {
     this.known = new Set(paths);
     this.kernel = kernel;
+    this.target = target;
     for (const path of paths) {
       const end = path.lastIndexOf(LINUX_HEADERS);
       if (end >= 0) this.tops.add(path.slice(0, end));
@@ -73,7 +83,11 @@ export class Layout {
 
   isOfOtherArchitecture(path: string, user: string): boolean {
     const { architecture } = this.positionOf(path);
-    return architecture !== undefined && architecture !== this.positionOf(user).architecture;
+    return architecture !== undefined && architecture !== this.architectureOf(user);
+  }
+
+  private architectureOf(user: string): string | undefined {
+    return this.positionOf(user).architecture ?? this.target?.architecture;
   }
 
   /** Whether only some of the architectures that build `user` take `header`. */
@@ -85,7 +99,7 @@ export class Layout {
   /** Whether some build may have both files. A tree within a tree, such as `tools`, is no part of the outer one. */
   canSee(user: string, path: string): boolean {
     const [from, to] = [this.positionOf(user), this.positionOf(path)];
-    if (from.architecture && this.isOfOtherArchitecture(path, user)) return false;
+    if (this.architectureOf(user) && this.isOfOtherArchitecture(path, user)) return false;
     return !from.way || !to.way || from.trees.includes(to.trees[0] ?? "");
   }
 
@@ -163,7 +177,8 @@ export class Layout {
     const shared: string[] = [];
     const folders = this.positionOf(path).trees.map((top) => top + INCLUDE_FOLDER);
     for (const [, opening, name = ""] of this.read(path)?.text.matchAll(INCLUDE) ?? []) {
-      const direct = (opening === '"' ? [dirname(path), ...folders] : folders)
+      const given = this.target?.includeFolders ?? [];
+      const direct = [...(opening === '"' ? [dirname(path)] : []), ...given, ...folders]
         .map((folder) => join(folder, name))
         .find((file) => this.known.has(file));
       // A module's own headers come before those of the kernel that it is built against.
