@@ -8,7 +8,7 @@ import { REASONS } from "../reasons.js";
 import type { Invocation } from "../state/context.js";
 import type { Frame } from "../state/frame.js";
 import { giveUp } from "../state/give-up.js";
-import { type Mapping, isOwn } from "../state/mapping.js";
+import { type Mapping, changed, isOwn } from "../state/mapping.js";
 import { RESULT, type State } from "../state/state.js";
 import { add, factorOf, linearOf, subtract } from "../symbolic/linear.js";
 import { ONE, ZERO, number, unknown } from "../symbolic/make.js";
@@ -63,7 +63,8 @@ export function checkRecursion(
   const deeper: Invocation = { ...at, state: state.clone(), trace: [...trace, ...(own[0]?.origin ?? [])] };
   const levels = levelsLeft(deeper, args) ?? unknown();
   const count = add(add(ZERO, levels, live.length), number(below.length));
-  checkSlots(deeper, { count, live: below, growth: { by: "recursion", bound: levels } });
+  const nextLevel = own.map((mapping) => changed(mapping, { origin: [...trace, ...mapping.origin] }));
+  checkSlots(deeper, { count, live: [...below, ...nextLevel], growth: { by: "recursion", bound: levels } });
 }
 
 export function mayThrowItself({ blocks }: IrFunction): boolean {
