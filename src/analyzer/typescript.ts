@@ -2,10 +2,12 @@
 import { Engine } from "../engine/engine.js";
 import type { FunctionReport } from "../engine/report.js";
 import { reconcile } from "../engine/results/file.js";
+import { withSecondCall } from "../engine/results/second-call.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
 import type { BlindCall } from "../frontends/typescript/program/module.js";
 import type { Program } from "../frontends/typescript/program/program.js";
 import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
+import type { IrFunction } from "../ir/ir.js";
 import { InputError } from "../ir/source.js";
 import { internalError } from "./errors.js";
 import type { FileAnalysis, LanguageRequest, LanguageResult } from "./language.js";
@@ -45,7 +47,10 @@ class Batch {
       if (request.named.has(path)) checkSyntax(source);
       return [];
     }
-    const reports = reconcile(this.program.functionsOf(source).map((fn) => this.engine.analyse(fn)));
+    const analyse = (fn: IrFunction): FunctionReport => this.engine.analyse(fn);
+    const reports = reconcile(
+      this.program.functionsOf(source).map((fn) => withSecondCall(analyse(fn), analyse)),
+    );
     this.checkedLength += source.text.length;
     return [
       { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) },

@@ -27,5 +27,6 @@ export const API_CONSTANTS: ReadonlyMap<string, number> = new Map(
     SG_MITER_LOCAL: 8,
     __GFP_HIGHMEM: GFP_HIGHMEM_BIT,
     __GFP_DIRECT_RECLAIM: GFP_RECLAIM_BIT,
+    __GFP_NOFAIL: OTHER,
   }),
 );

@@ -9,6 +9,24 @@ export const HOST_FUNCTIONS = tableOf([
   ],
 ]);
 
+/** Where the runtime's calls do more than the table that it shares with C says. */
+export const RUNTIME_LOCKS = tableOf([
+  ["spin_lock spin_lock_irq spin_lock_irqsave", { kind: "preempt", change: 1 }],
+  ["spin_unlock spin_unlock_irq spin_unlock_irqrestore", { kind: "preempt", change: -1 }],
+]);
+
+/** A call that turns preemption or page faults off: a `try` if it gives true, a `guard` until it is disposed of. */
+export interface Section {
+  readonly kind: "preempt" | "pagefault";
+  readonly how: "try" | "guard";
+}
+
+export const RUNTIME_SECTIONS: ReadonlyMap<string, Section> = new Map([
+  ...named<Section>("spin_trylock", { kind: "preempt", how: "try" }),
+  ...named<Section>("guard_preempt guard_spinlock guard_spinlock_irqsave", { kind: "preempt", how: "guard" }),
+  ...named<Section>("guard_pagefault", { kind: "pagefault", how: "guard" }),
+]);
+
 /** What a method does when the receiver has no visible one of that name. */
 export type BuiltInMethod =
   /** `Address` accessors. `bytes` is absent where the second argument gives the length. */
@@ -22,8 +40,8 @@ export type BuiltInMethod =
   /** Only looks at the receiver. */
   | { readonly kind: "inspect" };
 
-function named(names: string, method: BuiltInMethod): [string, BuiltInMethod][] {
-  return names.split(" ").map((name) => [name, method]);
+function named<Value = BuiltInMethod>(names: string, value: NoInfer<Value>): [string, Value][] {
+  return names.split(" ").map((name) => [name, value]);
 }
 
 /** Gives an address back. No program can spell it, so on anything else it is the method that the call declares. */

@@ -101,11 +101,10 @@ export const KMAP_API = tableOf([
     { kind: "none" },
   ],
   // A spinlock turns preemption off. Saying so gives false alarms in C, where drivers call `sg_miter_next`
-  // under one, with a flag that keeps it from sleeping.
+  // under one, with a flag that keeps it from sleeping. `RUNTIME_LOCKS` says it for TypeScript.
   [
     "spin_lock spin_unlock spin_lock_irq spin_unlock_irq spin_lock_irqsave spin_unlock_irqrestore",
     { kind: "none" },
   ],
-  // No effect lasts to the end of a `using` scope, so a sleep under one of these guards is missed.
   ["guard_preempt guard_pagefault guard_migrate guard_spinlock guard_spinlock_irqsave", { kind: "none" }],
 ]);

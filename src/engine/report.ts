@@ -201,6 +201,8 @@ export interface FileContext {
   readonly handedOver: readonly Site[];
   /** It leaves one of them in a structure that it was given. */
   readonly keepsMapping: boolean;
+  /** It may return with the address of a mapping that it has ended still in such a structure. */
+  readonly leavesStaleAddress: boolean;
 }
 
 export interface FunctionReport {

@@ -8,7 +8,7 @@ import { ASSUMPTIONS, REASONS } from "../reasons.js";
 import type { Fault, FileContext, FunctionReport, MappingVerdict, Reason } from "../report.js";
 import { type Observation, isFault, isManifest } from "../state/events.js";
 import { isOwn, makersOf } from "../state/mapping.js";
-import { isKept } from "../state/reach.js";
+import { isKept, sharedCells } from "../state/reach.js";
 import { faultsOf } from "./faults.js";
 import { calledName, judged, marksOf, verdictsOf } from "./verdicts.js";
 
@@ -50,6 +50,12 @@ export function contextOf(summary: Summary, own: readonly Observation[]): FileCo
         : undefined,
     inner: marksOf(own).filter(isInner),
     keepsMapping: outcomes.some((state) => state.mappings.some((mapping) => isKept(state, mapping))),
+    leavesStaleAddress: outcomes.some((state) =>
+      sharedCells(state).some(({ value }) => {
+        const mapping = state.mappingAt(value);
+        return mapping?.release && isOwn(mapping);
+      }),
+    ),
     handedOver: outcomes.flatMap((state) =>
       state
         .live()

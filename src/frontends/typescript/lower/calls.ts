@@ -16,6 +16,7 @@ import { lowerFunctionMethod } from "./function-methods.js";
 import { lowerHostCall } from "./host-calls.js";
 import { type CallOutline, DISCARDED, type Lowering, type Use } from "./lowering.js";
 import { because } from "./reasons.js";
+import { lowerSection } from "./sections.js";
 import { isNull, object } from "./values.js";
 
 const CHAINS_PROMISE = /^(then|catch|finally)$/;
@@ -90,7 +91,7 @@ export function invoke(
     mayAlias: /\bAddress\b/.test(returnType),
     givesPromise: callable.givesPromise ?? /^Promise(Like)?\b/.test(returnType),
   };
-  const result = lowerByArms(lowering, call, callable.arms ?? [], use);
+  const result = lowerSection(lowering, call) ?? lowerByArms(lowering, call, callable.arms ?? [], use);
   if (returned?.kind === Kind.NeverKeyword) lowering.end({ kind: "stop" });
   return result;
 }

@@ -1,7 +1,7 @@
 /** What is known of code outside the program: the runtime, the host's globals and Node's modules. */
 import { API_CONSTANTS } from "../../../api/constants.js";
 import type { ApiFunction } from "../../../api/effects.js";
-import { HOST_FUNCTIONS } from "../../../api/javascript.js";
+import { HOST_FUNCTIONS, RUNTIME_LOCKS } from "../../../api/javascript.js";
 import { KMAP_API } from "../../../api/table.js";
 import { DISPOSE } from "../../../ir/ir.js";
 import { RUNTIME } from "../modules/resolver.js";
@@ -61,7 +61,7 @@ export function memberOfExternal(
   if (owner === GLOBAL_OBJECT && GLOBAL_OBJECT_NAMES.has(name)) return owner;
   if (owner.from === RUNTIME && owner.path.length === 0) {
     const value = API_CONSTANTS.get(name);
-    return value === undefined ? (KMAP_API.get(name) ?? member) : constant(value);
+    return value === undefined ? (RUNTIME_LOCKS.get(name) ?? KMAP_API.get(name) ?? member) : constant(value);
   }
   const qualified = qualifiedName(member);
   return (
