@@ -11,6 +11,7 @@ export type RootOptions = Pick<LanguageRequest, "root" | "kernel" | "configFolde
 
 /** Files that are checked together. */
 export interface Project {
+  readonly root: string | undefined;
   readonly requested: readonly string[];
   /** The files whose definitions they may use, themselves included. Sorted. */
   readonly known: readonly string[];
@@ -100,7 +101,7 @@ export function projectsOf(files: readonly string[], options: RootOptions): Proj
       const beside = [...new Set(strays.map((path) => dirname(path)))].flatMap(sourcesBeside);
       for (const path of root === undefined ? files : strays) known.add(path);
       for (const path of beside) known.add(path);
-      return { requested, known: [...known].sort() };
+      return { root, requested, known: [...known].sort() };
     },
   );
 }

@@ -37,14 +37,17 @@ export class WrapperSearch {
     private readonly search: UserSearch,
     options: EngineOptions,
     private readonly isRequested: (unit: Unit) => boolean,
+    /** False for a file whose wrappers are already known to `program`. */
+    private readonly isOpen: (unit: Unit) => boolean = () => true,
   ) {
     this.engine = new Engine(options);
   }
 
-  run(roots: readonly Definition[]): Findings {
+  /** `callers` are the users of the wrappers that are already known. */
+  run(roots: readonly Definition[], callers: readonly Definition[] = []): Findings {
     const users = roots.filter(({ name }) => !implementsApi(name));
     for (const root of users) this.program.linker.markReaching(root);
-    this.admit(users);
+    this.admit([...users, ...callers]);
     while (this.exported.length + this.pending.size > 0) {
       // One search of the index serves many wrappers.
       while (this.exported.length > 0) this.admit(this.usersOf(this.exported.splice(0), true));
@@ -57,6 +60,7 @@ export class WrapperSearch {
   /** A macro is a wrapper of all that it uses, as its users hold its code. */
   private admit(users: readonly Definition[]): void {
     for (const user of users) {
+      if (!this.isOpen(user.unit)) continue;
       if (user.macro) this.addWrapper(user);
       else if (!implementsApi(user.name) && this.mayMatter(user)) this.pending.add(user);
     }

@@ -11,7 +11,7 @@ const MIB = 2 ** 20;
 /** The largest file of Linux has 23 MiB. */
 const MAX_FILE_MIB = 64;
 /** File times are coarse: a file that is younger than this may change again and keep its time. */
-const SETTLING_MS = 2000;
+export const SETTLING_MS = 2000;
 
 const sources = new SourceCache(8 * MIB);
 

@@ -82,9 +82,9 @@ export class EntryPoints {
       beside.filter((path) => this.sources.read(path)?.text.includes(name)),
     )) {
       const found = this.madeIn(other, definition);
-      if (!found || !this.linker.resolveAll(name, other).includes(definition)) continue;
+      if (!found) continue;
       unit.dependencies.add(other);
-      return found;
+      if (this.linker.resolveAll(name, other).includes(definition)) return found;
     }
     return undefined;
   }

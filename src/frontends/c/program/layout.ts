@@ -3,7 +3,7 @@ import { basename, dirname, join, normalize, sep } from "node:path";
 import type { SourceFile } from "../../../ir/source.js";
 import { groupBy, memo } from "../../../util/maps.js";
 
-const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
+export const INCLUDE = /^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)/gm;
 const INCLUDE_FOLDER = `${sep}include${sep}`;
 const LINUX_HEADERS = `${INCLUDE_FOLDER}linux${sep}`;
 
@@ -54,7 +54,7 @@ export function closestTo<Item>(path: string, items: Item[], pathOf: (item: Item
 
 export class Layout {
   private readonly known: ReadonlySet<string>;
-  private readonly tops = new Set<string>();
+  readonly tops = new Set<string>();
   private readonly kernel: string | undefined;
   private readonly target: BuildTarget | undefined;
   private readonly positions = new Map<string, Position>();

@@ -24,7 +24,7 @@ function isComplete(definitions: readonly Definition[]): boolean {
 export class Linker {
   readonly entryPoints: EntryPoints;
   private readonly reaching = new Set<Definition>();
-  private readonly reachingNames = new Set<string>();
+  protected readonly reachingNames = new Set<string>();
   private readonly visible = new Map<Unit, Map<string, readonly Definition[]>>();
 
   constructor(

@@ -18,7 +18,7 @@ export class Program implements ProgramParts {
   private readonly scopes = new Map<Unit, FileScope>();
   private readonly lowered = new Map<Definition, IrFunction | UnsupportedCode>();
   private readonly definitions = new Map<IrFunction, Definition>();
-  private readonly wrappers = new Set<Definition>();
+  protected readonly wrappers = new Set<Definition>();
   /** The lowered functions, by the names that they call. */
   private readonly callers = new Map<string, Set<Definition>>();
 
