@@ -31,6 +31,8 @@ export const LIMITS = {
   statesWithStaleCells: 8,
   /** Functions in other files that one call may lead to. In a kernel, some calls lead to nearly all of it. */
   farCallees: 40,
+  /** The same, counting each twin and each static helper of theirs. */
+  farBodies: 80,
   /** Blocks in the loops of code that never maps and stores an address. With more, its effect summary has to do. */
   blocksInLoops: 64,
   /** How often a function may be under way at once, each time in another calling context. */

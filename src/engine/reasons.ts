@@ -1,7 +1,6 @@
 /** What users are told about a mapping that is not verified, or whose verdict rests on an assumption. */
 import { positionOf } from "../ir/positions.js";
 import { type Site, textOf } from "../ir/source.js";
-import { LIMITS } from "./limits.js";
 import type { Reason, ReasonKind } from "./report.js";
 
 const LONGEST_QUOTE = 48;
@@ -55,6 +54,11 @@ export const REASONS = {
     "kept",
     (site) =>
       `${quote(site)} may keep or replace the address, in code with too many loops to follow; give it a copy of the bytes, or check it by hand`,
+  ),
+  keptInManyWays: reason(
+    "kept",
+    (_, name: string) =>
+      `\`${name}\` keeps the address, in too many ways to follow; check by hand that its new owner unmaps it`,
   ),
   widespread: reason(
     "kept",
@@ -216,7 +220,7 @@ export const REASONS = {
   sprawling: reason(
     "limit",
     (site) =>
-      `${quote(site)} leads to more than ${LIMITS.farCallees} functions in other files, not all of which were read; move the call out from under the mapping, or describe it with \`behavesLike\``,
+      `${quote(site)} leads to too many functions in other files to read them all; move the call out from under the mapping, or describe it with \`behavesLike\``,
   ),
   tooManyStates: reason(
     "limit",

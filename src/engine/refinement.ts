@@ -1,11 +1,12 @@
 /** Merging can invent a path, so a fault counts only if it survives a closer look. */
 import type { IrFunction } from "../ir/ir.js";
+import type { Site } from "../ir/source.js";
 import { plainEntry } from "./interproc/calling-context.js";
 import type { Summary } from "./interproc/summary.js";
 import { LIMITS } from "./limits.js";
 import { REASONS } from "./reasons.js";
-import { type Observation, diagnosticKey, isFault, isManifest } from "./state/events.js";
-import { CHEAP, COUNTING, NARROW, SAMPLING, WIDE } from "./state/pass.js";
+import { type Observation, diagnosticKey, isFault, isManifest, mappingsIn } from "./state/events.js";
+import { type Pass, CHEAP, COUNTING, NARROW, SAMPLING, WIDE } from "./state/pass.js";
 import type { Summaries } from "./summaries.js";
 import { NO_FACTS } from "./symbolic/path-condition.js";
 
@@ -15,46 +16,85 @@ function isUnclear({ event, doubt }: Observation): boolean {
   return isFault(event) && !!doubt;
 }
 
-/** A path that was never merged has the better notes. Faults without one are `unconfirmed`, if that is given. */
-function withWitnesses(summary: Summary, witnesses: readonly Observation[], isConclusive: boolean): Summary {
-  const observations = summary.observations.flatMap((observation) => {
-    if (!isManifest(observation)) return observation;
-    const witness = witnesses.find((other) => diagnosticKey(other) === diagnosticKey(observation));
-    const doubt = { reason: REASONS.unconfirmed(observation.trace[0].site), precondition: NO_FACTS };
-    return witness ?? (isConclusive ? observation : { ...observation, doubt });
-  });
-  return { ...summary, observations };
+/** The calls whose mappings have been folded into segments. */
+function foldedCallsOf({ observations }: Summary): Site[] {
+  return observations
+    .flatMap(({ event }) => mappingsIn(event))
+    .flatMap(({ isFolded, origin }) => (isFolded ? origin[0].site : []));
+}
+
+class Refinement {
+  private summary: Summary;
+  private readonly first: Summary;
+  private witnesses: ReadonlyMap<string, Observation> | undefined;
+
+  constructor(
+    private readonly summaries: Summaries,
+    private readonly fn: IrFunction,
+  ) {
+    this.first = this.summary = summaries.of(plainEntry(fn, CHEAP));
+  }
+
+  run(): Summary {
+    const { observations, skipped, work } = this.first;
+    const faults = observations.filter(isManifest);
+    const isBesideFault = ({ trace }: Observation): boolean =>
+      faults.some((fault) => fault.trace[0].site === trace[0].site);
+    const mayClear =
+      !skipped && work <= LIMITS.stepsToClear && !observations.filter(isUnclear).every(isBesideFault);
+    if (faults.length === 0 && !mayClear) return this.first;
+    if (skipped !== undefined || work > LIMITS.stepsToConfirm) return this.concluded(false);
+    if (!mayClear && this.unwitnessed().length === 0) return this.concluded(true);
+
+    if (!this.lookCloser(NARROW)) return this.concluded(false);
+    const open = this.unwitnessed();
+    const last = open.some(({ event }) => event.kind === "nesting") ? COUNTING : WIDE;
+    return this.concluded(open.length === 0 || this.lookCloser(last));
+  }
+
+  private explore(pass: Pass): Summary {
+    return this.summaries.of(plainEntry(this.fn, pass, [...this.first.guards].sort()));
+  }
+
+  /** Says whether the pass got to the end. */
+  private lookCloser(pass: Pass): boolean {
+    const closer = this.explore(pass);
+    if (!closer.skipped) this.summary = closer;
+    return !closer.skipped;
+  }
+
+  /** The same fault on a path that was never merged. */
+  private witnessOf(fault: Observation): Observation | undefined {
+    this.witnesses ??= new Map(
+      this.explore(SAMPLING)
+        .observations.filter(isManifest)
+        .map((witness) => [diagnosticKey(witness), witness] as const)
+        .reverse(),
+    );
+    return this.witnesses.get(diagnosticKey(fault));
+  }
+
+  private unwitnessed(): Observation[] {
+    return this.summary.observations.filter((one) => isManifest(one) && !this.witnessOf(one));
+  }
+
+  /** A witness has the better notes. A fault without one stands only if it has survived every pass. */
+  private concluded(hasSurvived: boolean): Summary {
+    const folded = [this.first, this.summary].flatMap(foldedCallsOf);
+    // A segment covers more than its loop can do, in every pass.
+    const restsOnFolding = ({ event }: Observation): boolean =>
+      event.kind !== "nesting" && mappingsIn(event).some(({ origin }) => folded.includes(origin[0].site));
+    const observations = this.summary.observations.map((observation) => {
+      if (!isManifest(observation)) return observation;
+      const doubt = { reason: REASONS.unconfirmed(observation.trace[0].site), precondition: NO_FACTS };
+      const stands = hasSurvived && !restsOnFolding(observation);
+      return this.witnessOf(observation) ?? (stands ? observation : { ...observation, doubt });
+    });
+    return { ...this.summary, observations };
+  }
 }
 
 /** What a function does by itself, with nothing known of its callers. */
 export function refinedSummary(summaries: Summaries, fn: IrFunction): Summary {
-  let summary = summaries.of(plainEntry(fn, CHEAP));
-  const { observations, skipped, guards, work } = summary;
-  const mayClear = !skipped && work <= LIMITS.stepsToClear && observations.some(isUnclear);
-  if (!observations.some(isManifest) && !mayClear) return summary;
-
-  const watched = [...guards].sort();
-  let sampled: readonly Observation[] | undefined;
-  const witnesses = (): readonly Observation[] =>
-    (sampled ??= summaries.of(plainEntry(fn, SAMPLING, watched)).observations.filter(isManifest));
-  const unconfirmed = (): Observation[] =>
-    summary.observations
-      .filter(isManifest)
-      .filter((fault) => !witnesses().some((other) => diagnosticKey(other) === diagnosticKey(fault)));
-  if (skipped !== undefined || work > LIMITS.stepsToConfirm)
-    return withWitnesses(summary, witnesses(), false);
-
-  const isBesideFault = ({ trace }: Observation): boolean =>
-    observations.some((other) => isManifest(other) && other.trace[0].site === trace[0].site);
-  const isSettled =
-    unconfirmed().length === 0 && (!mayClear || observations.filter(isUnclear).every(isBesideFault));
-  for (let round = 0; round < 2 && !isSettled; round++) {
-    const open = unconfirmed();
-    if (round > 0 && open.length === 0) break;
-    const last = open.some(({ event }) => event.kind === "nesting") ? COUNTING : WIDE;
-    const closer = summaries.of(plainEntry(fn, round === 0 ? NARROW : last, watched));
-    if (closer.skipped) return withWitnesses(summary, sampled ?? [], false);
-    summary = closer;
-  }
-  return withWitnesses(summary, summary.observations.some(isManifest) ? witnesses() : [], true);
+  return new Refinement(summaries, fn).run();
 }

@@ -27,6 +27,8 @@ export interface Loop {
   readonly head: BlockId;
   readonly blocks: ReadonlySet<BlockId>;
   readonly calls: readonly Call[];
+  /** The constant indices at which it stores a variable or a result in an array. */
+  readonly fixedIndices: readonly number[];
 }
 
 export class FlowGraph {
@@ -72,7 +74,17 @@ export class FlowGraph {
         }
       }
       const instructions = [...blocks].flatMap((block) => this.fn.blocks[block]?.instructions ?? []);
-      return { head, blocks, calls: instructions.filter((instruction) => instruction.kind === "call") };
+      const made = new Set(
+        instructions.flatMap((step) =>
+          step.kind === "assign" && step.value.kind === "object" ? step.variable : [],
+        ),
+      );
+      const fixedIndices = instructions.flatMap((step) => {
+        if (step.kind !== "store" || step.value.kind !== "variable") return [];
+        const { base, key } = step.place;
+        return key.kind === "number" && base.kind === "variable" && !made.has(base.id) ? key.value : [];
+      });
+      return { head, blocks, fixedIndices, calls: instructions.filter((step) => step.kind === "call") };
     });
   }
 

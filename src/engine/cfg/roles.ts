@@ -4,8 +4,11 @@ import { subexpressionsOf } from "../../ir/operands.js";
 
 export function steppedVariables(blocks: readonly Block[]): Set<VariableId> {
   const stepped = new Set<VariableId>();
-  for (const instruction of blocks.flatMap(({ instructions }) => instructions)) {
-    if (instruction.kind !== "assign") continue;
+  const assignments = blocks
+    .flatMap(({ instructions }) => instructions)
+    .filter((step) => step.kind === "assign");
+  // Twice, since the copy that `i--` makes comes before the step.
+  for (const instruction of [...assignments, ...assignments]) {
     const { value } = instruction;
     const isSum = value.kind === "binary" && (value.operator === "+" || value.operator === "-");
     if (isSum || (value.kind === "variable" && stepped.has(value.id))) stepped.add(instruction.variable);

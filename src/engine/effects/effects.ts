@@ -110,9 +110,12 @@ export class Effects {
     const seen = new Set<Node>();
     // Twins for several architectures count once, and helpers in the same file not at all.
     const farNames = new Set<string>();
+    const home = start.nodes[0]?.fn.site.file;
+    let farBodies = 0;
     let answer: Answer = { kind: "no" };
     const reach = ({ nodes, gap }: Callees, from?: IrFunction): void => {
       for (const node of nodes) {
+        if (!seen.has(node) && node.fn.site.file !== home) farBodies++;
         seen.add(node);
         if (node.fn.site.file !== from?.site.file) farNames.add(node.fn.name);
       }
@@ -127,7 +130,8 @@ export class Effects {
       if (isFound(node, effects)) return { kind: "yes", name: fn.name };
       if (indirect) reach({ nodes: [], gap: { kind: "no", assuming: indirect.callee.name } });
       // Those that have been reached are still looked at.
-      if (farNames.size > LIMITS.farCallees && edges.length > 0) answer = { kind: "sprawling" };
+      const isTooFar = farNames.size > LIMITS.farCallees || farBodies > LIMITS.farBodies;
+      if (isTooFar && edges.length > 0) answer = { kind: "sprawling" };
       else
         edges.forEach((edge, at) => reach((callees[at] ??= this.calleesOf(edge.target, edge.subject)), fn));
     }

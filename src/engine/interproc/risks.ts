@@ -86,11 +86,11 @@ export class Risks {
     const atRisk = this.exposures.filter((exposure) => exposure.mapping && this.isAtRisk(exposure));
     const isWatchful =
       target.mayReachApi() || isAtomic(frame, state) || this.exposures.some(({ what }) => what === "address");
+    // A handler that is being registered is checked by itself.
+    const mayMap = ({ callback }: Exposure): boolean =>
+      !callback || (callback.mayReachApi() && !callback.body()?.entryPoint);
     this.callsBack = this.exposures.some(
-      (exposure) =>
-        !exposure.mapping &&
-        (isWatchful || exposure.callback?.mayReachApi() !== false) &&
-        this.isAtRisk(exposure),
+      (exposure) => !exposure.mapping && (isWatchful || mayMap(exposure)) && this.isAtRisk(exposure),
     );
     // A callback may do anything with what the callee can reach.
     this.mappings = [

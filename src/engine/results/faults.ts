@@ -22,11 +22,15 @@ export function isHelpersOwn(
   const isLeftToCaller = (own: Observation, { site }: Step): boolean =>
     own.blame === "callers" &&
     (event.kind === "nesting" ? blame !== "callers" && !doubt : site.file !== root.site.file);
+  // A C function that does not reach the API is not analysed by itself.
+  const isAnalysed = ({ call }: Step): boolean =>
+    root.site.file.language !== "c" || call?.callee.kind !== "function" || call.callee.mayReachApi();
   return trace
     .slice(1)
     .some(
-      (step) =>
+      (step, depth) =>
         step.fn !== root &&
+        isAnalysed(trace[depth] ?? step) &&
         summaryOf(step.fn).observations.some(
           (own) =>
             own.event.kind === event.kind &&

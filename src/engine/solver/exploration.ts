@@ -31,7 +31,7 @@ import { execute } from "../transfer/execute.js";
 import { leave } from "../transfer/exit.js";
 import { normaliseAtLoopHead } from "./loop-state.js";
 import { LoopHead } from "./loop.js";
-import { dropUntracked, merge, untrackHelpers, untrackWidest } from "./merge.js";
+import { dropUntracked, giveUpStored, merge, untrackHelpers, untrackWidest } from "./merge.js";
 
 class BudgetExceeded extends Error {}
 
@@ -86,9 +86,14 @@ export class Exploration {
         exits.flatMap((exit) => (exit.hasThrown === hasThrown ? exit.state : [])),
         LIMITS.outcomes,
       );
-    const outcomes = [...merged(false), ...merged(true)];
-    if (frame.entry.isAuxiliary && outcomes.length > LIMITS.outcomes * frame.entry.pass.width)
-      throw new BudgetExceeded("too many outcomes");
+    const isTooMany = (all: readonly State[]): boolean =>
+      frame.entry.isAuxiliary && all.length > LIMITS.outcomes * frame.entry.pass.width;
+    let outcomes = [...merged(false), ...merged(true)];
+    if (isTooMany(outcomes)) {
+      for (const { state, site } of exits) giveUpStored({ frame, state, trace: frame.at(site) });
+      outcomes = [...merged(false), ...merged(true)];
+    }
+    if (isTooMany(outcomes)) throw new BudgetExceeded("too many outcomes");
     return outcomes;
   }
 

@@ -31,6 +31,8 @@ export interface Round {
   isFilling(mapping: Mapping): boolean;
   /** Whether the mapping may start a segment. Those of a short loop are better followed one by one. */
   mayStart(mapping: Mapping): boolean;
+  /** Whether the loop stores at this very index in every round. */
+  isFixed(index: Term): boolean;
   readonly mayUnmap: boolean;
 }
 
@@ -92,7 +94,7 @@ function makeSegment(state: State, mapping: Mapping, round: Round): void {
   const pageHolders = isByPage ? state.cells.filter(({ value }) => value === mapping.page).map(inArray) : [];
   const page = pageHolders[0]?.place ?? mapping.page;
   const index = indexIn(state, holders[0]?.place ?? page);
-  if (!index || (holders.length === 0 && !isByPage)) return;
+  if (!index || (holders.length === 0 && !isByPage) || round.isFixed(index)) return;
   const isBox = ({ place }: Cell): boolean =>
     place.index === ZERO &&
     place.base.kind === "object" &&
@@ -111,7 +113,7 @@ function makeSegment(state: State, mapping: Mapping, round: Round): void {
   const guard = guardOf(state, mapping.page, abstract);
   const segment = { from, to: add(last, ONE), isAscending: undefined, guard, hasHoles: from !== last };
   const templates = holders.map(({ place, value }) => ({ place: abstract(place), value }));
-  state.update(mapping, { page: abstract(page), segment });
+  state.update(mapping, { page: abstract(page), segment, isFolded: true });
   for (const { old, place } of [...holders, ...(abstract(page) === page ? [] : pageHolders.slice(0, 1))]) {
     state.erase(old);
     if (old !== place && place.base.kind === "cell") state.erase(place.base);

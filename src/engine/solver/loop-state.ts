@@ -88,7 +88,7 @@ export function normaliseAtLoopHead(frame: Frame, state: State, head: BlockId, l
     checkLostMappings(frame, state);
     collectGarbage(state);
     const left = roundsLeft(frame, state, head);
-    const { calls } = graph.loopAt(head);
+    const { calls, fixedIndices } = graph.loopAt(head);
     const isFilling = (mapping: Mapping): boolean =>
       isOwn(mapping) && calls.some((call) => call === mapping.origin[0].call);
     const isShort = (mapping: Mapping): boolean =>
@@ -99,6 +99,7 @@ export function normaliseAtLoopHead(frame: Frame, state: State, head: BlockId, l
       isFilling,
       mayStart: (mapping) =>
         isFilling(mapping) && !isShort(mapping) && (entry.pass.foldsArrays || !isStacked(mapping.kind)),
+      isFixed: (index) => index.kind === "number" && fixedIndices.includes(index.value),
       mayUnmap: graph.mayMapInLoop(head),
     });
     boundSegments(frame, state);

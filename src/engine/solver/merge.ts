@@ -12,7 +12,9 @@ import { Join } from "./join.js";
 import { type Test, LOOSER_TESTS, areAlike } from "./similarity.js";
 import { isPrecise } from "../state/pass.js";
 import { mergeKeyOf } from "../state/merge-key.js";
-import type { State } from "../state/state.js";
+import type { TransferContext } from "../state/context.js";
+import { collectGarbage } from "../state/prune.js";
+import { type State, valuesOf } from "../state/state.js";
 
 type Group = [State, ...State[]];
 
@@ -90,6 +92,20 @@ export function untrackWidest(frame: Frame, states: readonly State[]): boolean {
     .sort((a, b) => b.variety - a.variety);
   if (widest) frame.untracked.add(widest.call);
   return widest !== undefined;
+}
+
+/** Gives up on the caller's mappings whose addresses the path has stored anew, so that it no longer matters where. */
+export function giveUpStored(context: TransferContext): void {
+  const { frame, state, trace } = context;
+  const stored = valuesOf(
+    state.cells.filter(({ place, value }) => frame.entry.state.valueAt(place) !== value),
+  );
+  giveUp(
+    context,
+    state.live().filter((mapping) => stored.some((value) => state.mappingAt(value) === mapping)),
+    REASONS.keptInManyWays(trace[0].site, frame.fn.name),
+  );
+  collectGarbage(state);
 }
 
 export function untrackHelpers({ fn, untracked }: Frame): void {

@@ -48,6 +48,8 @@ export interface Mapping extends MappingInfo {
   readonly page: Term;
   readonly owner: Owner;
   readonly segment?: Segment;
+  /** It is a segment, or was split off one. */
+  readonly isFolded?: boolean;
   /**
    * Set if a helper keeps it in a structure, as a cursor does with its current page. It is then one and the
    * same to the state whichever call last moved the cursor, and these are all the calls that may have.
@@ -90,6 +92,7 @@ export function changed(old: Mapping, change: Partial<Mapping>): Mapping {
     release: old.release,
     owner: old.owner,
     segment: old.segment,
+    isFolded: old.isFolded,
     makers: old.makers,
     isSettled: old.isSettled,
     alternatives: old.alternatives,

@@ -20,6 +20,7 @@ export function keeping<Item>(list: readonly Item[], test: (item: Item) => boole
 /** `left`, and then what is new in `right`. */
 export function union<Item>(left: readonly Item[], right: readonly Item[]): readonly Item[] {
   if (left.length === 0 || right.length === 0) return left.length === 0 ? right : left;
-  const added = right.filter((item) => !left.includes(item));
+  // Lists that two paths have inherited start alike.
+  const added = right.filter((item, at) => left[at] !== item && !left.includes(item));
   return added.length > 0 ? left.concat(added) : left;
 }
