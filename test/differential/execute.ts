@@ -11,16 +11,36 @@ interface Exports {
   published?: runtime.Address | null;
 }
 
-/** The rules that some run of the program violates. */
-export async function violatedRules(program: Program): Promise<Set<string>> {
-  const rules = new Set<string>();
+export interface Violations {
+  /** The rules that some run violates. */
+  rules: Set<string>;
+  /** The slots whose mappings the first violation of some run is about. Later ones may be its consequences. */
+  slots: Set<number>;
+}
+
+/** Makes a call from a line that tells its slot, since a violation knows its mapping by where that was made. */
+function callerFor(slot: number) {
+  return new Function("map", "page", `${"\n".repeat(slot)}return map(page);\n//# sourceURL=slots.js`);
+}
+const FIRST_LINE = 3;
+
+export async function violationsOf(program: Program): Promise<Violations> {
+  const [rules, slots] = [new Set<string>(), new Set<number>()];
+  const callers = new Map<runtime.Page, ReturnType<typeof callerFor>>();
+  const fromSlot = (map: unknown) => (page: runtime.Page) => callers.get(page)!(map, page);
   // The runtime refuses a null argument with a plain error, which the program could swallow.
-  const refusingNull = (unmap: (address: runtime.Address) => void) => (address: runtime.Address | null) =>
-    address ? unmap(address) : rules.add("no-mismatched-unmap");
+  let isDerailed = false;
+  const refusingNull = (unmap: (address: runtime.Address) => void) => (address: runtime.Address | null) => {
+    if (address) return unmap(address);
+    rules.add("no-mismatched-unmap");
+    isDerailed = true;
+  };
   const pooled = new Map<runtime.Page, runtime.Address>();
   const api = {
     ...runtime,
-    kmap: async (page: runtime.Page) => pooled.set(page, await runtime.kmap(page)).get(page),
+    kmap_local_page: fromSlot(runtime.kmap_local_page),
+    kmap_atomic: fromSlot(runtime.kmap_atomic),
+    kmap: async (page: runtime.Page) => pooled.set(page, await fromSlot(runtime.kmap)(page)).get(page),
     kunmap(page: runtime.Page) {
       pooled.delete(page);
       runtime.kunmap(page);
@@ -28,6 +48,13 @@ export async function violatedRules(program: Program): Promise<Set<string>> {
     kunmap_local: refusingNull(runtime.kunmap_local),
     kunmap_atomic: refusingNull(runtime.kunmap_atomic),
   };
+  const pagesOf = range(program.slots)
+    .map(callerFor)
+    .map((caller) => () => {
+      const [page, ...dense] = range(1 + MAX_ROUNDS).map(() => runtime.alloc_page(runtime.GFP_HIGHUSER)!);
+      for (const one of [page!, ...dense]) callers.set(one, caller);
+      return [page, dense, dense.map((one, at) => (at === 1 ? null : one))];
+    });
   const { outputText } = ts.transpileModule(printTypeScript(program), { compilerOptions: COMPILER_OPTIONS });
   const load = new Function("exports", "require", outputText);
 
@@ -38,18 +65,22 @@ export async function violatedRules(program: Program): Promise<Set<string>> {
       const machine = runtime.createMachine({ onViolation: "collect" });
       await machine.run(async () => {
         const flags = range(FLAGS).map((flag) => (bits >> flag) % 2 === 1);
-        const pages = range(program.slots).map(() => runtime.alloc_page(runtime.GFP_HIGHUSER));
-        await module.main!(...flags, rounds, ...pages).catch((error: Error) => {
-          if (error.message !== "failed") throw error;
-        });
+        await module.main!(...flags, rounds, {}, ...pagesOf.flatMap((allocate) => allocate())).catch(
+          (error: Error) => {
+            if (error.message !== "failed") throw error;
+          },
+        );
         // A `kmap` address in a global has been handed to whoever reads that global.
         for (const [page, address] of pooled) if (address === module.published) runtime.kunmap(page);
       });
       pooled.clear();
       for (const { rule } of machine.violations) rules.add(rule);
+      const mappedAt = isDerailed ? undefined : machine.violations[0]?.mappedAt;
+      if (mappedAt) slots.add(mappedAt.line - FIRST_LINE);
+      isDerailed = false;
     }
   }
-  return rules;
+  return { rules, slots };
 }
 
 /** A store to a global is an escape, but the runtime sees one only when another context uses it. */

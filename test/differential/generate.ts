@@ -3,7 +3,15 @@
  * right is not known here: the runtime says so.
  */
 import fc from "fast-check";
-import { type Condition, FLAGS, type Jump, type Kind, type Program, type Statement } from "./program.js";
+import {
+  type Condition,
+  FLAGS,
+  type Jump,
+  type Kind,
+  type Program,
+  STORAGES,
+  type Statement,
+} from "./program.js";
 
 const MAX_DEPTH = 4;
 const SLIPS_IN_100 = 6;
@@ -25,6 +33,7 @@ class Generator {
   constructor(
     private readonly choices: Iterator<number>,
     private readonly language: "typescript" | "c",
+    private readonly isHard: boolean,
   ) {}
 
   /** Once the choices run out they are all 0, the simplest, so that failures shrink well. */
@@ -67,6 +76,7 @@ class Generator {
       this.branch,
       this.loop,
       this.attempt,
+      ...(this.isHard ? [this.batch, this.walk] : []),
     ];
     if (scope.depth === 1) return this.pick(nested).call(this, scope);
     return this.pick(scope.depth >= MAX_DEPTH ? simple : [...simple, ...nested]).call(this, scope);
@@ -134,6 +144,37 @@ class Generator {
     return [outer.map, inner.map, ...this.guardedBy(inner.inside, [inner.unmap, outer.unmap]), ...close];
   }
 
+  private batch(scope: Scope): Statement[] {
+    const { slot, map, inside } = this.open(scope);
+    const array = { slot, kind: map.op === "map" ? map.kind : "local", isSparse: this.below(3) === 2 };
+    const loop =
+      this.slips() || this.slips()
+        ? this.pick(["up", "short"] as const)
+        : this.pick(["down", "decrement"] as const);
+    const drain: Statement = { op: "drain", ...array, loop };
+    return [
+      { op: "fill", ...array },
+      ...this.guardedBy({ ...inside, slots: scope.slots }, [drain]),
+      ...(this.slips() ? [] : [drain]),
+    ];
+  }
+
+  private walk(scope: Scope): Statement[] {
+    const slot = this.slots++;
+    const stop: Statement = { op: "stop", slot };
+    const body = this.block({ ...scope, cleanup: [stop, ...scope.cleanup], loopCleanup: [] });
+    return [{ op: "loop", body: [{ op: "step", slot }, ...body] }, ...(this.slips() ? [] : [stop])];
+  }
+
+  shape(): Pick<Program, "storage" | "wrappers" | "padding"> {
+    if (!this.isHard) return { storage: "variable", wrappers: 0, padding: 0 };
+    return {
+      storage: this.pick(STORAGES),
+      wrappers: this.pick([0, 1, 3, 8]),
+      padding: this.pick([0, 0, 5, 40]),
+    };
+  }
+
   private section(scope: Scope): Statement[] {
     const { slot, map, unmap, inside } = this.open(scope);
     const clear: Statement = { op: "clear", slot };
@@ -187,11 +228,13 @@ function when(condition: Condition, then: Statement[]): Statement {
   return { op: "if", condition, then, otherwise: [] };
 }
 
-export function programs(language: "typescript" | "c"): fc.Arbitrary<Program> {
+/** Hard programs have arrays, cursors, deep wrappers and addresses in memory. */
+export function programs(language: "typescript" | "c", isHard = false): fc.Arbitrary<Program> {
   const choice = fc.noBias(fc.nat({ max: 2 ** 20 }));
   return fc.noBias(fc.array(choice, { minLength: 10, maxLength: 300, size: "max" })).map((choices) => {
-    const generator = new Generator(choices.values(), language);
+    const generator = new Generator(choices.values(), language, isHard);
+    const shape = generator.shape();
     const body = generator.block({ depth: 0, cleanup: [], slots: [], isAtomic: false, isCallback: false });
-    return { slots: generator.slots, notes: generator.notes, body };
+    return { slots: generator.slots, notes: generator.notes, body, ...shape };
   });
 }

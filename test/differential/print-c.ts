@@ -1,12 +1,16 @@
 /** Prints a program as the kernel would write it: `finally` and `catch` become labels and `goto`. */
 import {
+  DRAIN_LOOPS,
   FLAGS,
+  MAX_ROUNDS,
   type Jump,
   MAP_CALL,
   type Program,
   type Statement,
+  type Storage,
   UNMAP_CALL,
   indent,
+  pageInList,
   printCondition,
   range,
 } from "./program.js";
@@ -14,16 +18,45 @@ import {
 const HELPERS = `#include <linux/highmem.h>
 
 static char *published;
-static void *map_local(struct page *page) { return kmap_local_page(page); }
-static void *map_atomic(struct page *page) { return kmap_atomic(page); }
-static void *map_kmap(struct page *page) { return kmap(page); }
-static void unmap_local(void *address) { kunmap_local(address); }
-static void unmap_atomic(void *address) { kunmap_atomic(address); }
-static void unmap_kmap(struct page *page) { kunmap(page); }
+struct cursor { void *address; };
+static void stop(struct cursor *cursor) { if (cursor->address) kunmap_local(cursor->address); cursor->address = NULL; }
+static void step(struct cursor *cursor, struct page *page) { stop(cursor); cursor->address = kmap_local_page(page); }
 static char peek(char *address) { return *address; }
 static int check(bool fails) { return fails ? -EIO : 0; }
 static void nap(void) { schedule(); }
 `;
+
+/** The outermost wrapper of a call has no number in its name. */
+function wrappersOf(depth: number): string[] {
+  return range(depth + 1).flatMap((level) => {
+    const suffix = level === depth ? "" : `_${level}`;
+    const inner = (name: string, call: string): string => (level === 0 ? call : `${name}_${level - 1}`);
+    return [
+      ...Object.entries(MAP_CALL).map(
+        ([kind, call]) =>
+          `static void *map_${kind}${suffix}(struct page *page) { return ${inner(`map_${kind}`, call)}(page); }`,
+      ),
+      ...Object.entries(UNMAP_CALL).map(
+        ([kind, call]) =>
+          `static void unmap_${kind}${suffix}(void *it) { ${inner(`unmap_${kind}`, call)}(it); }`,
+      ),
+    ];
+  });
+}
+
+/** How the addresses are declared, and what stands for the variable with the number `$1`. */
+const STORAGE: Record<Storage, { declare(slots: number[]): string[]; spelling: string }> = {
+  variable: { declare: (slots) => slots.map((n) => `char *a${n} = NULL;`), spelling: "a$1" },
+  field: { declare: () => ["struct addresses held = {};"], spelling: "held.a$1" },
+  element: { declare: (slots) => [`char *held[${slots.length + 1}] = {};`], spelling: "held[$1]" },
+  collection: {
+    declare: () => [
+      "struct addresses *held = kzalloc(sizeof(*held), GFP_KERNEL);",
+      "if (!held) return -ENOMEM;",
+    ],
+    spelling: "held->a$1",
+  },
+};
 
 const JUMPS: Jump[] = ["return", "throw", "break", "continue"];
 
@@ -70,6 +103,21 @@ class Printer {
         const call = statement.viaHelper ? `unmap_${statement.kind}` : UNMAP_CALL[statement.kind];
         return [`${call}(${statement.kind === "kmap" ? page : address});`];
       }
+      case "fill": {
+        const map = `${MAP_CALL[statement.kind]}(${pageInList(statement)})`;
+        const value = statement.isSparse ? `${pageInList(statement)} ? ${map} : NULL` : map;
+        return [`for (int i = 0; i < rounds; i++) batch${statement.slot}[i] = ${value};`];
+      }
+      case "drain": {
+        const argument = statement.kind === "kmap" ? pageInList(statement) : `batch${statement.slot}[i]`;
+        return [
+          `for (int ${DRAIN_LOOPS[statement.loop]}) ${statement.isSparse ? `if (${argument}) ` : ""}${UNMAP_CALL[statement.kind]}(${argument});`,
+        ];
+      }
+      case "step":
+        return [`step(&cursor${statement.slot}, ${page});`];
+      case "stop":
+        return [`stop(&cursor${statement.slot});`];
       case "use":
         return [`if (${address}) sum += ${statement.viaHelper ? `peek(${address})` : `${address}[0]`};`];
       case "clear":
@@ -114,19 +162,26 @@ class Printer {
   }
 }
 
-export function printC({ slots, notes, body }: Program): string {
+export function printC({ slots, notes, body, storage, wrappers, padding }: Program): string {
   const printer = new Printer();
-  const code = printer.block("", body, []);
+  const { declare, spelling } = STORAGE[storage];
+  const code = printer.block("", body, []).map((line) => line.replaceAll(/\ba(\d+)\b/g, spelling));
+  const uses = (name: string): boolean => code.some((line) => line.includes(name));
   const parameters = [
     ...range(FLAGS).map((n) => `bool f${n}`),
     "int rounds",
-    ...range(slots).map((n) => `struct page *p${n}`),
+    "int *noise",
+    ...range(slots).map((n) => `struct page *p${n}, struct page **dense${n}, struct page **sparse${n}`),
   ];
   const locals = [
     "int sum = 0;",
-    ...range(slots).map((n) => `char *a${n} = NULL;`),
+    ...declare(range(slots)),
+    ...range(slots).flatMap((n) => (uses(`batch${n}[`) ? `void *batch${n}[${MAX_ROUNDS}];` : [])),
+    ...range(slots).flatMap((n) => (uses(`&cursor${n}`) ? `struct cursor cursor${n} = {};` : [])),
     ...range(notes).map((n) => `bool note${n} = false;`),
     ...range(printer.labels).map((n) => `int next${n};`),
+    ...(uses("batch") ? [`if (rounds < 0 || rounds > ${MAX_ROUNDS}) return -EINVAL;`] : []),
+    ...range(padding).map((n) => `if (noise[${n}]) sum += ${n};`),
   ];
   const main = [
     `int run(${parameters.join(", ")})`,
@@ -134,5 +189,8 @@ export function printC({ slots, notes, body }: Program): string {
     ...indent([...locals, ...code, "return sum;"]),
     "}",
   ];
-  return [HELPERS, ...main, ""].join("\n");
+  const record = `struct addresses { ${range(slots + 1)
+    .map((n) => `char *a${n};`)
+    .join(" ")} };`;
+  return [HELPERS, record, ...wrappersOf(wrappers), ...main, ""].join("\n");
 }

@@ -19,6 +19,11 @@ export type Statement =
   | { op: "map" | "unmap"; slot: number; kind: Kind; viaHelper: boolean }
   | { op: "use"; slot: number; viaHelper: boolean }
   | { op: "clear" | "publish"; slot: number }
+  /** Loops that map `rounds` pages into an array and unmap them. A `sparse` list of pages has a null in it. */
+  | { op: "fill"; slot: number; kind: Kind; isSparse: boolean }
+  | { op: "drain"; slot: number; kind: Kind; isSparse: boolean; loop: DrainLoop }
+  /** A helper keeps the address in a record: `step` unmaps the last page and maps the next, `stop` only unmaps. */
+  | { op: "step" | "stop"; slot: number }
   | { op: "note"; note: number; value: Condition }
   | { op: "if"; condition: Condition; then: Statement[]; otherwise: Statement[] }
   | { op: "loop"; body: Statement[] }
@@ -36,6 +41,29 @@ export interface Program {
   slots: number;
   notes: number;
   body: Statement[];
+  /** Where the addresses are kept. A `collection` is a Map in TypeScript, and allocated memory in C. */
+  storage: Storage;
+  /** How many wrappers lie between a helper and the call that it stands for. */
+  wrappers: number;
+  /** How many branches that have nothing to do with mappings come first. */
+  padding: number;
+}
+
+export const STORAGES = ["variable", "field", "element", "collection"] as const;
+export type Storage = (typeof STORAGES)[number];
+
+/** Only `up` can be in the wrong order, and `short` leaves the first page out. */
+export const DRAIN_LOOPS = {
+  down: "i = rounds - 1; i >= 0; i--",
+  decrement: "i = rounds; i-- > 0; ",
+  up: "i = 0; i < rounds; i++",
+  short: "i = rounds - 1; i > 0; i--",
+};
+export type DrainLoop = keyof typeof DRAIN_LOOPS;
+
+/** The page at index `i` of a slot's list. */
+export function pageInList({ slot, isSparse }: { slot: number; isSparse: boolean }): string {
+  return `${isSparse ? "sparse" : "dense"}${slot}[i]`;
 }
 
 export const MAP_CALL = { local: "kmap_local_page", atomic: "kmap_atomic", kmap: "kmap" };
