@@ -1,11 +1,7 @@
 // Mutation recall on a Linux tree: breaks one unmap in each file that has one, and counts the new findings.
-// Usage: node bench/mutation.js TREE [SEED]. The tree is only read: mutants go in through standard input.
-import { spawnSync } from "node:child_process";
-import { readFileSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+// Usage: node bench/mutation.js TREE [SEED]
+import { findingsBeyond, reportOn, reportOnChanged, sourcesOf } from "./tree.js";
 
-const ROOT = join(import.meta.dirname, "..");
-const COMMAND = join(ROOT, JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).bin["kmap-lint"]);
 const UNMAP = /^(\s+)(kunmap(?:_local|_atomic)?|folio_release_kmap|unmap_and_put_page)\(.*\);\s*$/;
 
 /** Park and Miller's generator. */
@@ -26,22 +22,20 @@ function mutationsOf(lines) {
   });
 }
 
-function findings(tree, file, lines) {
-  const flags = ["--format", "json", "--rule", "no-deprecated=off", "--stdin-filename", file];
-  const input = Buffer.from(lines.join("\n"), "latin1");
-  const { stdout, stderr } = spawnSync(process.execPath, [COMMAND, ...flags], {
-    cwd: tree,
-    input,
-    encoding: "utf8",
-  });
-  if (!stdout) throw new Error(`${file}: ${stderr}`);
-  return JSON.parse(stdout).findings.map(({ rule, line }) => `${rule} ${line}`);
+/** The line on which the function around a line begins. */
+function startOf(lines, at) {
+  return lines.findLastIndex((line, before) => before < at && line.startsWith("{"));
 }
 
-function isCaught(tree, file, lines, { at, lines: replacement }) {
-  const after = findings(tree, file, lines.toSpliced(at, replacement.length, ...replacement));
-  const before = after.length > 0 ? findings(tree, file, lines) : [];
-  return after.some((finding) => !before.includes(finding));
+/** A finding counts if it is new, and it or one of its notes lies in the file. */
+function resultOf({ file, lines, at }, newFindings, mappings) {
+  const isInFile = (place) => place.file === file;
+  if (newFindings.some((finding) => [finding, ...(finding.notes ?? [])].some(isInFile))) return "found";
+  const inFile = mappings.filter(isInFile);
+  const inFunction = inFile.filter(({ line }) => startOf(lines, line - 1) === startOf(lines, at));
+  // A helper that only unmaps has no mapping of its own.
+  const concerned = inFunction.length > 0 ? inFunction : inFile;
+  return concerned.some(({ verdict }) => verdict !== "verified") ? "not verified" : "missed";
 }
 
 const [tree, seed = "1"] = process.argv.slice(2);
@@ -51,20 +45,23 @@ if (!tree || !(Number(seed) >= 1)) {
 }
 
 const below = randomBelow(Number(seed));
-const files = readdirSync(tree, { recursive: true }).filter((file) => /\.[ch]$/.test(file));
-const tally = { delete: { caught: 0, all: 0 }, swap: { caught: 0, all: 0 } };
-for (const file of files.sort()) {
-  const text = readFileSync(join(tree, file), "latin1");
-  const lines = /kunmap|release_kmap|unmap_and_put_page/.test(text) ? text.split("\n") : [];
+const mutants = sourcesOf(tree, /kunmap|release_kmap|unmap_and_put_page/).flatMap(({ file, text }) => {
+  const lines = text.split("\n");
   const mutations = mutationsOf(lines);
-  if (mutations.length === 0) continue;
-  const mutation = mutations[below(mutations.length)];
-  tally[mutation.kind].all++;
-  if (isCaught(tree, file, lines, mutation)) tally[mutation.kind].caught++;
-  else console.log(`missed: ${mutation.kind} ${file}:${mutation.at + 1}`);
-}
+  if (mutations.length === 0) return [];
+  const { kind, at, lines: replacement } = mutations[below(mutations.length)];
+  return { file, kind, at, lines: lines.toSpliced(at, replacement.length, ...replacement) };
+});
 
-const total = { caught: tally.delete.caught + tally.swap.caught, all: tally.delete.all + tally.swap.all };
-for (const [kind, { caught, all }] of Object.entries({ ...tally, total })) {
-  console.log(`${kind}: ${caught} of ${all} (${((100 * caught) / all).toFixed(1)}%)`);
+// All mutants go into one run, since every run has to know the whole tree.
+const report = reportOnChanged(tree, new Map(mutants.map(({ file, lines }) => [file, lines.join("\n")])));
+const newFindings = findingsBeyond(report, reportOn(tree));
+const tally = { found: 0, "not verified": 0, missed: 0 };
+for (const mutant of mutants) {
+  const result = resultOf(mutant, newFindings, report.mappings);
+  tally[result]++;
+  if (result !== "found") console.log(`${result}: ${mutant.kind} ${mutant.file}:${mutant.at + 1}`);
+}
+for (const [result, count] of Object.entries(tally)) {
+  console.log(`${result}: ${count} of ${mutants.length} (${((100 * count) / mutants.length).toFixed(1)}%)`);
 }

@@ -8,7 +8,13 @@ import { jsonReport, places } from "../support/command.js";
 import { asLintMessage, lint } from "../support/eslint.js";
 import { ROOT } from "../support/workspace.js";
 
-const SUITES = ["fixtures/cases/ts", "fixtures/cases/c", "fixtures/ts", "fixtures/c"];
+const SUITES = [
+  "fixtures/cases/ts",
+  "fixtures/cases/c",
+  "fixtures/cases/summaries",
+  "fixtures/ts",
+  "fixtures/c",
+];
 const MARK = /(?:\/\/|\/\*) expect: ([\w-]+(?:, *[\w-]+)*)/;
 /** Nearly every fixture has a deprecated call, and the rule's own tests cover it. */
 const UNMARKED = "no-deprecated";

@@ -27,7 +27,7 @@ export function checkOrder(
   const position = stack.findIndex(({ base }) => base === released.base);
   const later = position < 0 ? [] : stack.slice(position + 1).filter(isSeen);
   // The newer one may be given up on before it shows which of the two was wrong.
-  if (later.some(({ isSettled }) => isSettled)) implicate(context, [released], "follow");
+  if (later.length > 0) implicate(context, [released], "follow");
   for (const other of later) {
     if (!other.overtakenBy) state.update(other, { overtakenBy: { trace, history: state.history, released } });
   }

@@ -1,6 +1,7 @@
 /** Passes on what a callee has observed, where this call can make it happen. */
 import { changesMappings } from "../../api/effects.js";
 import { checkSpan, checkUnmapOffset, isUndecidable, maySpanPages } from "../checkers/bounds.js";
+import { wasReadFromMember } from "../checkers/mismatch.js";
 import { checkSlots } from "../checkers/nesting.js";
 import { hasAskedAbout } from "../checkers/page-address.js";
 import { REASONS } from "../reasons.js";
@@ -113,7 +114,12 @@ function repeat(at: Invocation, translation: Translation, event: Event, more: Pa
       return;
     default: {
       const fault = translateFault(translation, state, event);
-      if (!isExcusedByCaller(state, fault)) reportFault(at, fault, more);
+      const isWrongMember =
+        fault.kind === "mismatch" &&
+        fault.how === "address-for-page" &&
+        at.args.some((one) => state.mappingAt(one) && wasReadFromMember(at, one));
+      if (!isExcusedByCaller(state, fault))
+        reportFault(at, fault, isWrongMember ? { blame: "function" } : more);
     }
   }
 }

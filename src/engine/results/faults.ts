@@ -56,10 +56,12 @@ function isCallbackOf(root: IrFunction, { fn }: Step, from: Step): boolean {
 
 /** The trace from the step at which to report. */
 function place(root: IrFunction, { event, trace, blame }: Observation): Trace {
-  const last = lastStep(trace);
-  const isHere = blame === "function" && last.site.file.path === root.site.file.path;
+  // Below the call that picks a member, there may be wrappers that only pass it on.
+  const picksMember = ({ call }: Step): boolean => !!call?.arguments.some(({ kind }) => kind === "load");
+  const blamed = trace.slice(event.kind === "mismatch" ? trace.findLastIndex(picksMember) : -1);
+  const isHere = blame === "function" && blamed[0]?.site.file.path === root.site.file.path;
   const start = trace.findLastIndex((step, depth) => isCallbackOf(root, step, trace[depth - 1] ?? step));
-  const [first = trace[0], ...rest] = isHere ? [last] : trace.slice(Math.max(start, 0));
+  const [first = trace[0], ...rest] = isHere ? blamed : trace.slice(Math.max(start, 0));
   const site = (event.kind === "await" && first.call?.awaitSite) || first.site;
   return [{ ...first, site }, ...rest];
 }
