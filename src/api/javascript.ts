@@ -35,6 +35,7 @@ export type BuiltInMethod =
   /** Gives the elements again: in place or as a copy, in order or reversed. */
   | { readonly kind: "reorder"; readonly copies: boolean; readonly reverses: boolean }
   | { readonly kind: "defer" }
+  | { readonly kind: "remember" }
   /** Takes over the duty to dispose of its argument. */
   | { readonly kind: "adopt" }
   /** Only looks at the receiver. */
@@ -47,6 +48,9 @@ function named<Value = BuiltInMethod>(names: string, value: NoInfer<Value>): [st
 /** Gives an address back. No program can spell it, so on anything else it is the method that the call declares. */
 export const AS_ADDRESS = "[as address]";
 
+/** Stores a value under a key, where that can matter to a mapping. No program can spell it either. */
+export const REMEMBER = "[remember]";
+
 export const BUILT_IN_METHODS: ReadonlyMap<string, BuiltInMethod> = new Map([
   ...[1, 2, 4, 8].flatMap((bytes) =>
     named(`readU${bytes * 8} writeU${bytes * 8}`, { kind: "access", bytes }),
@@ -55,6 +59,7 @@ export const BUILT_IN_METHODS: ReadonlyMap<string, BuiltInMethod> = new Map([
   ...(["add", "push", "pop", "shift", "unshift", "at", "set", "get", "join"] as const).flatMap((kind) =>
     named(kind, { kind }),
   ),
+  [REMEMBER, { kind: "remember" }],
   [AS_ADDRESS, { kind: "add" }],
   ...named("reverse", { kind: "reorder", copies: false, reverses: true }),
   ...named("toReversed", { kind: "reorder", copies: true, reverses: true }),

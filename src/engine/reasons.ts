@@ -136,6 +136,11 @@ export const REASONS = {
     (site) =>
       `there may be a mistake at ${quote(site)} on ${line(site)}, after which it was not checked further; look there first`,
   ),
+  notWaitedFor: reason(
+    "suspected",
+    (site) =>
+      `${quote(site)} starts work that can reach the address, and nothing is awaited before the unmap; wait for that work first`,
+  ),
   mayBeStale: reason(
     "suspected",
     (site) =>

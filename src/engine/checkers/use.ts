@@ -1,8 +1,11 @@
 /** Using an address: is its mapping still there, and in this context? */
+import { isStacked } from "../../api/effects.js";
 import { REASONS } from "../reasons.js";
-import type { TransferContext } from "../state/context.js";
+import { lastStep } from "../report.js";
+import type { Invocation, TransferContext } from "../state/context.js";
 import { giveUp, implicate, reportFault } from "../state/give-up.js";
 import { type Mapping, isOwn } from "../state/mapping.js";
+import { mappingsReachedBy } from "../state/reach.js";
 import { subtract } from "../symbolic/linear.js";
 import { possibleBases } from "../symbolic/operators.js";
 import type { Term } from "../symbolic/term.js";
@@ -64,6 +67,26 @@ export function checkReturned(context: TransferContext, result: Term): void {
 
 /** A task that has not run yet will find the mapping gone. */
 export function checkPendingUse(context: TransferContext, released: Mapping): void {
-  if (!released.pendingUse || released.isSettled) return;
-  reportFault({ ...context, trace: released.pendingUse }, { kind: "stale", mapping: released, how: "use" });
+  const { pendingUse, isSettled } = released;
+  if (!pendingUse || isSettled) return;
+  const { call, site } = lastStep(pendingUse);
+  const isOnlyStarted = call?.callee.kind === "api" && call.callee.effect.kind === "defer";
+  if (isOnlyStarted) giveUp(context, [released], REASONS.notWaitedFor(site), "follow");
+  else reportFault({ ...context, trace: pendingUse }, { kind: "stale", mapping: released, how: "use" });
+}
+
+/** A task that is not seen to use an address itself may still do so in a helper. Its start stands in for that use. */
+export function noteStartedTask({ state, trace, args }: Invocation): void {
+  for (const mapping of mappingsReachedBy(state, args)) {
+    const isOpen = !isStacked(mapping.kind) && !mapping.release && !mapping.pendingUse;
+    if (isOpen) state.update(mapping, { pendingUse: trace });
+  }
+}
+
+/** A task that a helper has started is still to run when the helper returns. */
+export function relayPendingUses({ frame, state }: TransferContext): void {
+  for (const mapping of state.live()) {
+    if (mapping.pendingUse && !isOwn(mapping))
+      frame.observe(state, mapping.pendingUse, { kind: "late-use", mapping });
+  }
 }

@@ -1,6 +1,7 @@
 /** Finds what a call runs, and runs it: an API function, a built-in, a function of the program, or unseen code. */
 import { BUILT_IN_METHODS } from "../../api/javascript.js";
 import { type Call, DISPOSE, type FunctionRef, type Target } from "../../ir/ir.js";
+import { noteStartedTask } from "../checkers/use.js";
 import type { Effects } from "../effects/effects.js";
 import { inspectApiCall, inspectDispose } from "../migration/obstacles.js";
 import { REASONS } from "../reasons.js";
@@ -99,7 +100,12 @@ export class Caller {
     if (target.kind !== "api") return yield* new FunctionCall(this.effects, target, captures).run(invocation);
     const { effect } = target;
     inspectApiCall(invocation, effect);
-    if (effect.kind === "defer") return yield* handOff(invocation, effect.isInterrupt ?? false);
+    if (effect.kind === "defer") {
+      const started = yield* handOff(invocation, effect.isInterrupt ?? false);
+      if (!effect.isInterrupt && invocation.frame.semantics.hasExceptionsAndPromises)
+        noteStartedTask(invocation);
+      return started;
+    }
     const outcomes = callApi(invocation, target, effect);
     doubtUntestedFailure(invocation, outcomes);
     return outcomes;

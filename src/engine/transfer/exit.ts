@@ -1,6 +1,6 @@
 import type { Site } from "../../ir/source.js";
 import { checkExit } from "../checkers/leak.js";
-import { checkReturned } from "../checkers/use.js";
+import { checkReturned, relayPendingUses } from "../checkers/use.js";
 import type { Frame } from "../state/frame.js";
 import { RESULT, type State } from "../state/state.js";
 import type { Term } from "../symbolic/term.js";
@@ -9,6 +9,7 @@ import type { Term } from "../symbolic/term.js";
 export function leave(frame: Frame, state: State, result: Term | undefined, exit: Site): void {
   const context = { frame, state, trace: frame.at(exit) };
   if (result) checkReturned(context, result);
+  relayPendingUses(context);
   state.variables = result ? [{ id: RESULT, value: result }] : [];
   checkExit(context);
 }

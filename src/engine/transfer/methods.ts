@@ -5,13 +5,14 @@ import { LIMITS } from "../limits.js";
 import { REASONS } from "../reasons.js";
 import type { Invocation } from "../state/context.js";
 import { giveUp } from "../state/give-up.js";
-import { isGlobal, mappingsReachedBy } from "../state/reach.js";
+import { isGlobal, mappingsReachedBy, Reach } from "../state/reach.js";
+import type { State } from "../state/state.js";
 import { add, subtract } from "../symbolic/linear.js";
 import { LENGTH, NULL, ONE, ZERO, atom, cell, number, operation, unknown } from "../symbolic/make.js";
 import { mayBeAddress } from "../symbolic/operators.js";
 import { resolve } from "../symbolic/path-condition.js";
 import { between } from "../symbolic/range.js";
-import { type Term, anchorOf } from "../symbolic/term.js";
+import { anchorOf, isLiteral, type Term } from "../symbolic/term.js";
 import { isolateElement, newObject, overwrite, placeOf, read, store, write } from "./memory.js";
 
 /** For what `values` lead to, where a container moves it in a way that is not followed. */
@@ -60,6 +61,12 @@ export function callBuiltIn(
       if (anchorOf(receiver).kind === "object") giveUpContents(invocation, [second]);
       else store(invocation, placeOf(state, receiver, first), second);
       return receiver;
+    case "remember": {
+      const place = placeOf(state, receiver, first);
+      const matters = isLiteral(place.index) || state.isWritten(place) || !isPlainData(state, second);
+      if (matters) store(invocation, place, second);
+      return NULL;
+    }
     case "join":
       return operation("promise", [unknown()]);
     case "adopt":
@@ -90,9 +97,19 @@ function accessThrough(invocation: Invocation, address: Term, bytes: number | un
   return copy;
 }
 
+/** An object with no mapping or function in it. A loop that collects them would never settle. */
+function isPlainData(state: State, value: Term): boolean {
+  if (value.kind !== "object") return false;
+  const reach = new Reach(state, [value]);
+  return reach.mappings().length === 0 && !reach.cells.some((held) => held.value.kind === "closure");
+}
+
 function push(invocation: Invocation, array: Term, length: Term): Term {
   const { state, args } = invocation;
-  args.forEach((value, n) => store(invocation, placeOf(state, array, add(length, number(n))), value));
+  args.forEach((value, n) => {
+    const kept = length.kind === "number" || !isPlainData(state, value) ? value : unknown();
+    store(invocation, placeOf(state, array, add(length, number(n))), kept);
+  });
   const grown = add(length, number(args.length));
   write(invocation, cell(array, LENGTH), grown);
   return grown;

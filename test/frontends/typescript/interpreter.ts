@@ -1,4 +1,5 @@
 /** Runs IR on concrete values, so that a lowering can be held against what JavaScript itself does. */
+import { REMEMBER } from "../../../src/api/javascript.js";
 import type {
   BinaryOperator,
   Call,
@@ -130,6 +131,7 @@ export function interpret(topLevel: IrFunction): unknown[] {
       const object = receiver as Memory;
       const method = object.methods?.find(callee.name) ?? callee.declared;
       closure = object.get(callee.name) ?? (method && new Closure(method));
+      if (callee.name === REMEMBER) return object.set(values[0]!, values[1]!);
       if (!closure) return callBuiltIn(object, callee.name, values);
     } else {
       closure = callee.kind === "value" ? valueOf(callee.value) : new Closure(callee);

@@ -142,12 +142,15 @@ export function lowerMapping(
   sequence: Sequence,
   callback: TS.Expression,
   call: TS.Node,
-  { isDetached }: Use = {},
+  { isDetached, eachAwaitSite: awaitSite }: Use = {},
 ): Expression {
   const visit = visitorOf(lowering, sequence, callback, call);
   const site = lowering.site(call);
   const results = arrayOf(lowering, [], site);
-  loopOver(lowering, sequence, (step) => append(lowering, results, visit(step, { isDetached }), site));
+  loopOver(lowering, sequence, (step) => {
+    const result = visit(step, { isDetached, awaitSite });
+    append(lowering, results, awaitSite ? lowering.await(result, awaitSite, {}) : result, site);
+  });
   return results;
 }
 

@@ -3,6 +3,7 @@
  * A map also has an array of its keys, and an entry for each key. An entry is an object, so that looking up one key
  * never gives the address of another that the engine cannot tell from it.
  */
+import { REMEMBER } from "../../../api/javascript.js";
 import { NULL, text, UNKNOWN } from "../../../ir/builder.js";
 import type { Expression } from "../../../ir/ir.js";
 import type { Site } from "../../../ir/source.js";
@@ -24,7 +25,7 @@ function mapMethods(site: Site): Record<string, Body> {
     body.abandon([entryOf(map, key)], because.displaced(site));
     const entry = body.hold(object());
     body.store(entry, VALUE, value, site);
-    body.store(load(map, BY_KEY, site), key, entry, site);
+    body.callMethod(load(map, BY_KEY, site), REMEMBER, [key, entry], site, DISCARDED);
   };
   return {
     get: (_, { receiver, parameters: [key = NULL] }) => load(entryOf(receiver, key), VALUE, site),

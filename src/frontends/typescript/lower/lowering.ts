@@ -18,6 +18,8 @@ export interface Use {
   readonly isDetached?: boolean;
   readonly isCondition?: boolean;
   readonly awaitSite?: Site;
+  /** It is an array of promises, each of which is awaited here. */
+  readonly eachAwaitSite?: Site;
 }
 
 export type CallOutline = Omit<Call, "kind" | "result" | keyof Use>;

@@ -6,6 +6,7 @@ import { meaningOf } from "../program/evaluate.js";
 import { externalName } from "../program/externals.js";
 import { unwrap } from "../syntax/nodes.js";
 import { parameterCount } from "./arguments.js";
+import { lowerArrayMethod } from "./array-methods.js";
 import { lowerCallable } from "./callables.js";
 import { callBack, visibleSignature } from "./calls.js";
 import { lowerExpression } from "./expressions.js";
@@ -18,25 +19,27 @@ export function lowerAwait(lowering: Lowering, node: TS.AwaitExpression, use: Us
   const awaitSite = lowering.site(node);
   const wait = (operand: TS.Expression, resultUse: Use): Expression =>
     lowering.await(lowerExpression(lowering, operand, { awaitSite }), awaitSite, resultUse);
-  const all = awaitedTogether(lowering, node.expression);
-  if (!all) return wait(node.expression, use);
-  const results = all.map((promise) => wait(promise, {}));
-  return arrayOf(lowering, results, awaitSite);
+  const list = awaitedTogether(lowering, node.expression);
+  if (list && ts.isArrayLiteralExpression(list) && !list.elements.some(ts.isSpreadElement)) {
+    return arrayOf(
+      lowering,
+      list.elements.map((promise) => wait(promise, {})),
+      awaitSite,
+    );
+  }
+  const method = list && ts.isCallExpression(list) && !ts.isOptionalChain(list) ? list.expression : undefined;
+  const isMapping = method && ts.isPropertyAccessExpression(method) && method.name.text === "map";
+  const results =
+    isMapping && lowerArrayMethod(lowering, method, list as TS.CallExpression, { eachAwaitSite: awaitSite });
+  return results || wait(node.expression, use);
 }
 
-/** The promises of `Promise.all([…])`, which are taken to be awaited one after another. */
-function awaitedTogether(lowering: Lowering, operand: TS.Expression): readonly TS.Expression[] | undefined {
+/** The argument of `Promise.all`. Its promises are taken to be awaited one after another. */
+function awaitedTogether(lowering: Lowering, operand: TS.Expression): TS.Expression | undefined {
   const call = unwrap(operand);
-  if (
-    !ts.isCallExpression(call) ||
-    externalName(meaningOf(lowering.module, call.expression)) !== "Promise.all"
-  ) {
-    return undefined;
-  }
-  const list = call.arguments[0] && unwrap(call.arguments[0]);
-  return list && ts.isArrayLiteralExpression(list) && !list.elements.some(ts.isSpreadElement)
-    ? list.elements
-    : undefined;
+  const isAll =
+    ts.isCallExpression(call) && externalName(meaningOf(lowering.module, call.expression)) === "Promise.all";
+  return isAll && call.arguments[0] ? unwrap(call.arguments[0]) : undefined;
 }
 
 /** The executor runs at once, in the context that makes the promise. If it takes `reject`, it may use it. */
