@@ -13,6 +13,8 @@ export const LIMITS = {
   stepsToConfirm: 4000,
   /** Property states in which a function may end. */
   outcomes: 8,
+  /** The same for a C function that never maps, above which an address that it has stored is not followed. */
+  outcomesOfKeeper: 3,
   /** Members between a parameter and the `kmap` or `vmap` address that a C function hands over through it. */
   handOverDepth: 2,
   /** Callers in other files of a C function that leaves a mapping in their structure. */

@@ -1,5 +1,5 @@
 /** What one function's own instructions may do, whatever the path. */
-import { type ApiFunction, GFP_RECLAIM_BIT } from "../../api/effects.js";
+import { type ApiFunction, GFP_RECLAIM_BIT, PAGE_SIZE } from "../../api/effects.js";
 import type {
   Call,
   Expression,
@@ -131,6 +131,14 @@ export function effectsOfFunction(fn: IrFunction): LocalEffects {
   return { effects, indirect, edges };
 }
 
+/** What such a mask leaves of an address is an offset. */
+function isLowMask(mask: Expression): boolean {
+  if (mask.kind === "number") return mask.value >= 0 && mask.value < PAGE_SIZE;
+  return (
+    mask.kind === "binary" && mask.operator === "-" && mask.right.kind === "number" && mask.right.value === 1
+  );
+}
+
 /** Follows one value from a parameter through a function. A level says how much of the path has been walked. */
 class Taint {
   effects = 0;
@@ -188,6 +196,7 @@ class Taint {
       case "binary": {
         const [left, right] = [this.levelsOf(expression.left), this.levelsOf(expression.right)];
         if (expression.operator === "-") return left & ~right;
+        if (expression.operator === "&" && isLowMask(expression.right)) return 0;
         return ["+", "&", "|", "^", "min", "max"].includes(expression.operator) ? left | right : 0;
       }
       case "function":
@@ -206,8 +215,8 @@ class Taint {
     const variable = step.kind === "assign" ? step.variable : step.kind === "call" ? step.result : undefined;
     if (variable === undefined) return false;
     const isPure = step.kind === "call" && step.callee.kind === "api" && step.callee.effect.kind === "pure";
-    const passed =
-      step.kind === "assign" || isPure ? -1 : step.kind === "call" && step.mayAlias ? this.value : 0;
+    const mayAlias = step.kind === "assign" || (step.kind === "call" && step.mayAlias);
+    const passed = (mayAlias ? this.value : 0) | (step.kind === "assign" || isPure ? ~this.value : 0);
     const known = this.levels.get(variable) ?? 0;
     const gained = passed && this.levelsOfAll(operandsOf(step)) & passed & ~known;
     if (gained) this.levels.set(variable, known | gained);

@@ -86,14 +86,14 @@ export class Exploration {
         exits.flatMap((exit) => (exit.hasThrown === hasThrown ? exit.state : [])),
         LIMITS.outcomes,
       );
-    const isTooMany = (all: readonly State[]): boolean =>
-      frame.entry.isAuxiliary && all.length > LIMITS.outcomes * frame.entry.pass.width;
+    const { isAuxiliary, pass } = frame.entry;
     let outcomes = [...merged(false), ...merged(true)];
-    if (isTooMany(outcomes)) {
+    if (isAuxiliary && outcomes.length > LIMITS.outcomesOfKeeper * pass.width) {
       for (const { state, site } of exits) giveUpStored({ frame, state, trace: frame.at(site) });
       outcomes = [...merged(false), ...merged(true)];
     }
-    if (isTooMany(outcomes)) throw new BudgetExceeded("too many outcomes");
+    if (isAuxiliary && outcomes.length > LIMITS.outcomes * pass.width)
+      throw new BudgetExceeded("too many outcomes");
     return outcomes;
   }
 

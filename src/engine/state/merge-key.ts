@@ -87,6 +87,11 @@ export class Abstraction {
   }
 }
 
+/** C structures are full of these, set or not by the path. */
+function isIdleCallback(value: Term): boolean {
+  return value.kind === "closure" && value.head.kind !== "api" && !value.head.mayReachApi();
+}
+
 export function mergeKeyOf(frame: Frame, state: State): string {
   const abstraction = new Abstraction(state);
   const slots: string[] = [];
@@ -95,7 +100,7 @@ export function mergeKeyOf(frame: Frame, state: State): string {
     if (abstract) slots.push(`${id}=${abstract.id} `);
   });
   state.cells.forEach(({ place, value }) => {
-    const abstract = abstraction.of(value);
+    const abstract = frame.semantics.hasPointers && isIdleCallback(value) ? undefined : abstraction.of(value);
     if (abstract) slots.push(`${place.id}:${abstract.id} `);
   });
   // The precise passes keep a path that is in doubt from lending its values to one that is not.
