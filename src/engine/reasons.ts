@@ -107,6 +107,15 @@ export const REASONS = {
     "unfollowed",
     (site) => `no path was found that reaches ${quote(site)}; remove it if it is dead code`,
   ),
+  neverEnded: reason(
+    "unfollowed",
+    (site) =>
+      `no path was found from ${quote(site)} to an unmap or to the end of the function; check the loops and calls after it`,
+  ),
+  neverReturns: reason(
+    "unfollowed",
+    (site) => `no path was found on which ${quote(site)} returns; unmap before it, if it really does not`,
+  ),
   unknownOrder: reason(
     "unfollowed",
     (site) =>

@@ -6,6 +6,7 @@ import type { Summary } from "./interproc/summary.js";
 import { LIMITS } from "./limits.js";
 import { REASONS } from "./reasons.js";
 import { type Observation, diagnosticKey, isFault, isManifest, mappingsIn } from "./state/events.js";
+import { type Mapping, areSiblings } from "./state/mapping.js";
 import { type Pass, CHEAP, COUNTING, NARROW, SAMPLING, WIDE } from "./state/pass.js";
 import type { Summaries } from "./summaries.js";
 import { NO_FACTS } from "./symbolic/path-condition.js";
@@ -21,6 +22,24 @@ function foldedCallsOf({ observations }: Summary): Site[] {
   return observations
     .flatMap(({ event }) => mappingsIn(event))
     .flatMap(({ isFolded, origin }) => (isFolded ? origin[0].site : []));
+}
+
+/** No choice of paths can mend the leak of a mapping that none of them unmaps, hands on or may have lost. */
+function leaksOnEveryPath(
+  { unmapped, outcomes, observations, skipped }: Summary,
+  { event }: Observation,
+): boolean {
+  if (event.kind !== "leak" || event.mapping.makers || event.mapping.isFolded || skipped) return false;
+  const isSame = (other: Mapping): boolean => areSiblings(other, event.mapping);
+  const mayBeLost = ({ event: other }: Observation): boolean =>
+    other.kind === "gave-up" &&
+    isSame(other.mapping) &&
+    ["kept", "ambiguous", "unreadable"].includes(other.reason.kind);
+  return (
+    !unmapped.has(event.mapping.origin[0].site) &&
+    !outcomes.some((outcome) => outcome.live().some(isSame)) &&
+    !observations.some(mayBeLost)
+  );
 }
 
 class Refinement {
@@ -87,7 +106,8 @@ class Refinement {
     const observations = this.summary.observations.map((observation) => {
       if (!isManifest(observation)) return observation;
       const doubt = { reason: REASONS.unconfirmed(observation.trace[0].site), precondition: NO_FACTS };
-      const stands = hasSurvived && !restsOnFolding(observation);
+      const stands =
+        (hasSurvived || leaksOnEveryPath(this.first, observation)) && !restsOnFolding(observation);
       return this.witnessOf(observation) ?? (stands ? observation : { ...observation, doubt });
     });
     return { ...this.summary, observations };

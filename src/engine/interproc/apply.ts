@@ -141,6 +141,7 @@ function applyInherited(after: Invocation, translation: Translation, summary: Su
 
     if (passed.segment) {
       const unmapped = parts.find((part) => part.release && !passed.release)?.release;
+      if (unmapped) after.frame.unmapped.add(current.origin[0].site);
       if (unmapped) checkOrder({ ...after, trace: translation.trace(unmapped) }, current, isUnseen);
       if (unmapped && state.variables.some(({ value }) => mentions(value, current.base))) {
         giveUp(after, [current], REASONS.mayBeStale(call.site), "follow");

@@ -187,6 +187,9 @@ export class FunctionCall {
     for (const guard of guardsOf(summary)) frame.guards.add(guard);
     frame.overhead += outcomes.length / 2 + observations.length / 8;
 
+    frame.mayStop ||= summary.mayStop;
+    if (outcomes.length === 0 && !summary.mayStop)
+      giveUp(invocation, state.live(), REASONS.neverReturns(call.site), "follow");
     const applied = outcomesOf(invocation, context, summary);
     if (incomplete) {
       const isTouched = ({ base }: Mapping): boolean => !context.frame.some((other) => other.base === base);

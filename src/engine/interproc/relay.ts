@@ -32,7 +32,7 @@ function continued(previous: History | undefined, inside: History | undefined): 
 }
 
 /** What needs nothing from a caller is the callee's own, and is left to its report. */
-function concernsCaller({ entry }: Summary, { event, doubt }: Observation): boolean {
+function concernsCaller({ entry }: Summary, { event, doubt, blame }: Observation): boolean {
   const isInherited = !mappingsIn(event).every(isOwn);
   switch (event.kind) {
     case "span":
@@ -52,7 +52,8 @@ function concernsCaller({ entry }: Summary, { event, doubt }: Observation): bool
       if (entry.isInterrupt || entry.state.preemption.length > 0) return true;
       break;
     case "leak":
-      if (entry.isOutermost) return true;
+      // A caller that gives no callback which is known does not show that one unmaps it.
+      if (entry.isOutermost || blame === "callers") return true;
       break;
     default:
       break;

@@ -1,4 +1,5 @@
 import type { Call, IrFunction } from "../../ir/ir.js";
+import type { Site } from "../../ir/source.js";
 import type { Reason } from "../report.js";
 import type { Observation } from "../state/events.js";
 import type { Entry, Question } from "../state/frame.js";
@@ -17,11 +18,14 @@ export interface Summary {
   readonly observations: readonly Observation[];
   /** The calls in it that leave a mapping live. */
   readonly mapCalls: ReadonlySet<Call>;
+  /** Where the mappings were made that some path has unmapped. */
+  readonly unmapped: ReadonlySet<Site>;
   readonly callees: ReadonlySet<IrFunction>;
   /** The members that decide what its callees map and unmap. */
   readonly guards: ReadonlySet<string>;
   readonly questions: ReadonlyMap<Term, Question>;
   readonly leavesScheduler: boolean;
+  readonly mayStop: boolean;
   readonly runsUnknownCode: boolean;
   /** The steps that it took by itself, and with its callees. */
   readonly steps: number;

@@ -7,7 +7,7 @@ import type { Summary } from "../interproc/summary.js";
 import { REASONS } from "../reasons.js";
 import type { MappingVerdict, Mark, Reason, Remark, Trace } from "../report.js";
 import { type Observation, isFault, isManifest, mappingsIn } from "../state/events.js";
-import type { Mapping } from "../state/mapping.js";
+import { type Mapping, makersOf } from "../state/mapping.js";
 
 function originsOf({ origin, makers }: Mapping): Trace[] {
   const [{ fn }, ...inside] = origin;
@@ -87,6 +87,10 @@ export function verdictsOf(summary: Summary, observations: readonly Observation[
   const direct = apiCallsOf(fn).flatMap(({ call, effect }) => (effect.kind === "map" ? call : []));
   if (direct.length + mapCalls.size === 0) return [];
   const marks = marksOf(observations);
+  const leaked = summary.observations.flatMap(({ event }) => (event.kind === "leak" ? event.mapping : []));
+  const leftLive = new Set(
+    [...leaked, ...summary.outcomes.flatMap((outcome) => outcome.live())].flatMap(makersOf),
+  );
   // One call in the source may have been lowered several times, or a macro may hold several.
   const bySite = groupBy([...new Set([...direct, ...mapCalls])], ({ site }) => `${site.start} ${site.end}`);
   const verdicts = [...bySite.values()].flatMap((calls) => {
@@ -98,10 +102,11 @@ export function verdictsOf(summary: Summary, observations: readonly Observation[
       : calls.some((one) => mapCalls.has(one))
         ? incomplete
         : (incomplete ?? REASONS.unreached(site));
+    const isEnded = calls.some((one) => summary.unmapped.has(one.site) || leftLive.has(one));
     const says = marks.filter(({ origin }) => isSameSite(origin[0].site, site)).map((mark) => mark.says);
     return judged(
       { site, api: calledName(call), assumes: assumptionsOn(site, observations) },
-      gap ? [gap, ...says] : says,
+      gap ? [gap, ...says] : says.length > 0 || isEnded ? says : [REASONS.neverEnded(site)],
     );
   });
   return verdicts.sort((a, b) => a.site.start - b.site.start);

@@ -99,7 +99,8 @@ export class Exploration {
 
   /** `distrust` is why its faults may rest on a wrong assumption. */
   private summary(outcomes: readonly State[], distrust?: Reason): Summary {
-    const { entry, mapCalls, guards, leavesScheduler, unknownCalls, incomplete, brokenCounters } = this.frame;
+    const { entry, mapCalls, unmapped, guards, leavesScheduler, unknownCalls, incomplete, brokenCounters } =
+      this.frame;
     const observations = confirmLeaks(this.frame, blameUnmatched(this.frame.observations))
       .filter(({ offset }) => !offset || !brokenCounters.some((counter) => mentions(offset, counter)))
       .map((one) =>
@@ -117,10 +118,12 @@ export class Exploration {
       outcomes,
       observations,
       mapCalls,
+      unmapped,
       callees,
       guards,
       questions,
       leavesScheduler,
+      mayStop: this.frame.mayStop,
       runsUnknownCode,
       steps,
       work,
@@ -144,7 +147,8 @@ export class Exploration {
     if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
 
     const loop = memo(this.loops, id, () => new LoopHead(frame, id));
-    if (loop.isCrowded) untrackWidest(frame, arrivals);
+    if (frame.entry.pass.isSampling && loop.propertyStates > LIMITS.propertyStates) return [];
+    if (!frame.entry.pass.isSampling && loop.isCrowded) untrackWidest(frame, arrivals);
     for (const state of arrivals) {
       dropUntracked(frame, state);
       normaliseAtLoopHead(frame, state, id, loop);
@@ -240,6 +244,7 @@ export class Exploration {
         state.exit = terminator.site ?? state.exit;
         return this.throwFrom(block, state);
       case "stop":
+        frame.mayStop = true;
         return;
     }
   }

@@ -16,7 +16,7 @@ import {
 import type { Cell, State } from "../state/state.js";
 import { add, baseOf, subtract } from "../symbolic/linear.js";
 import { LENGTH, NULL, ONE, ZERO, cell, reference, unknown } from "../symbolic/make.js";
-import { rebuild, substitute } from "../symbolic/operators.js";
+import { possibleBases, rebuild, substitute } from "../symbolic/operators.js";
 import type { Fact } from "../symbolic/path-condition.js";
 import { NOT_ZERO, includes } from "../symbolic/range.js";
 import { type CellTerm, type Term, mentions, operandsIf } from "../symbolic/term.js";
@@ -90,7 +90,9 @@ function makeSegment(state: State, mapping: Mapping, round: Round): void {
     value,
     old: place,
   });
-  const holders = state.cells.filter(({ value }) => mentions(value, base)).map(inArray);
+  const holdsAddress = ({ value }: Cell): boolean =>
+    value.kind === "closure" ? mentions(value, base) : possibleBases(value).includes(base);
+  const holders = state.cells.filter(holdsAddress).map(inArray);
   const pageHolders = isByPage ? state.cells.filter(({ value }) => value === mapping.page).map(inArray) : [];
   const page = pageHolders[0]?.place ?? mapping.page;
   const index = indexIn(state, holders[0]?.place ?? page);

@@ -124,6 +124,7 @@ export function merge(
     for (const state of states) forgetPositions(frame, state);
     groups = groupByKey(frame, states);
   }
+  if (frame.entry.pass.isSampling) groups = new Map([...groups].slice(0, most));
   while (groups.size > most && untrackWidest(frame, states)) {
     for (const state of states) dropUntracked(frame, state);
     groups = groupByKey(frame, states);

@@ -42,6 +42,8 @@ export class Frame {
   readonly semantics: Semantics;
   /** The calls that have left a mapping live. */
   readonly mapCalls = new Set<Call>();
+  /** Where the mappings were made that some path has unmapped. */
+  readonly unmapped = new Set<Site>();
   /** The functions whose summaries have been asked for, each with the most work that one of those was. */
   readonly callees = new Map<IrFunction, number>();
   /** The members that decide what its callees map and unmap. */
@@ -60,6 +62,8 @@ export class Frame {
   incomplete: Reason | undefined;
   /** Some path awaits something that the runtime's scheduler does not know of. */
   leavesScheduler = false;
+  /** Some path ends on purpose without returning, as at `BUG()`. */
+  mayStop = false;
   /** Some path sleeps where it must not, or cannot be shown not to. */
   maySleep = false;
   /** The work that applying summaries has been, in steps. */

@@ -1,8 +1,8 @@
 /** The operators of the IR on terms, simplified so that equal values get the same term. */
 import { PAGE_SIZE } from "../../api/effects.js";
 import type { BinaryOperator } from "../../ir/ir.js";
-import { add, baseOf, divideExactly, linearOf, normalise, subtract } from "./linear.js";
-import { ONE, ZERO, cell, closure, number, operation, reference, unknown } from "./make.js";
+import { add, baseOf, divideExactly, factorOf, linearOf, normalise, subtract } from "./linear.js";
+import { ONE, ZERO, atom, cell, closure, number, operation, reference, unknown } from "./make.js";
 import { compare } from "./order.js";
 import {
   type Operator,
@@ -33,8 +33,21 @@ export function equals(left: Term, right: Term): Term {
     return truth(left === right);
   }
   if (isOtherMemory(left, right) || isOtherMemory(right, left)) return ZERO;
+  if (mayBeAddress(left) && mayBeAddress(right) && !(baseOf(left) && baseOf(right)))
+    return not(excessOf(left, right));
   const excess = subtract(left, right);
   return not(excess.kind === "sum" && normalise(excess).scale < 0 ? subtract(right, left) : excess);
+}
+
+/** How far one pointer lies above another. An address is positive, but need not be above any other pointer. */
+function excessOf(left: Term, right: Term): Term {
+  const excess = subtract(left, right);
+  const isConstant = (term: Term): boolean => linearOf(term).parts.every((part) => isLiteral(part.atom));
+  if (!contains(excess, CONTAINS.mapping)) return excess;
+  const base = baseOf(excess) ?? baseOf(subtract(right, left));
+  if (!base || isConstant(left) || isConstant(right)) return excess;
+  const position = operation("pure", [atom("named", "position"), base]);
+  return add(excess, subtract(position, base), factorOf(base, excess));
 }
 
 function atMostZero(term: Term): Term {
@@ -58,9 +71,9 @@ export function binary(operator: BinaryOperator, left: Term, right: Term): Term 
     case "!=":
       return not(equals(left, right));
     case "<":
-      return atMostZero(add(subtract(left, right), ONE));
+      return atMostZero(add(excessOf(left, right), ONE));
     case "<=":
-      return atMostZero(subtract(left, right));
+      return atMostZero(excessOf(left, right));
     default:
       return compute(operator, [left, right]);
   }

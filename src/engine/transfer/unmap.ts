@@ -27,6 +27,7 @@ export function release(
   const { state, trace } = context;
   // An address that has lost its index could be that of any element.
   if (mapping.segment) return giveUp(context, [mapping], REASONS.ambiguousElement(trace[0].site));
+  for (const { site } of makersOf(mapping)) context.frame.unmapped.add(site);
   const released = changed(mapping, { release: trace });
   checkPendingUse(context, released);
   checkOrder(context, released, isSeen);
