@@ -11,5 +11,10 @@ export default defineConfig({
       { find: /^eslint-plugin-kmap\/(analyzer|runtime|vitest)$/, replacement: source("$1/index.ts") },
     ],
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 300_000 },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/cache-home.ts",
+    testTimeout: 120_000,
+    hookTimeout: 300_000,
+  },
 });

@@ -1,5 +1,6 @@
 // Runs commands side by side, and takes the median of what each costs.
 import { spawnSync } from "node:child_process";
+import { devNull } from "node:os";
 import { join } from "node:path";
 import { performance } from "node:perf_hooks";
 
@@ -33,11 +34,13 @@ const ENV = {
   LC_ALL: "C",
 };
 
-export function runOnce({ argv, cwd, expect = "", statuses = [0] }) {
+/** `prepare` is not timed. Without `cacheHome` a command has no cache, and never the user's own. */
+export function runOnce({ argv, cwd, expect = "", statuses = [0], cacheHome = devNull, prepare }) {
+  prepare?.();
   const started = performance.now();
   const { error, status, stdout, stderr } = spawnSync(TIME, ["--format", "\n%U %S %M", ...argv], {
     cwd,
-    env: ENV,
+    env: { ...ENV, XDG_CACHE_HOME: cacheHome },
     encoding: "utf8",
     maxBuffer: Infinity,
   });
@@ -56,7 +59,8 @@ export function medianCost(samples) {
 }
 
 /** The commands take turns, so that a busy moment hits all alike. A first round fills the page cache. */
-export function sideBySide(commands, runs) {
-  const rounds = Array.from({ length: runs + 1 }, () => commands.map(runOnce)).slice(1);
+export function sideBySide(commands, runs, warmUp = commands) {
+  for (const command of warmUp) runOnce(command);
+  const rounds = Array.from({ length: runs }, () => commands.map(runOnce));
   return commands.map((_, at) => medianCost(rounds.map((round) => round[at])));
 }

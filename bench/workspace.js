@@ -45,10 +45,16 @@ export function writeProject(folder, files) {
 const folders = [];
 process.once("exit", () => folders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
-/** Gives a new folder with `files`, which lasts as long as this process. */
-export function workspace(files) {
+/** Gives a new folder, which lasts as long as this process. */
+export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), "kmap-bench-"));
   folders.push(folder);
+  return folder;
+}
+
+/** A scratch folder with `files`. */
+export function workspace(files) {
+  const folder = scratchFolder();
   writeProject(folder, files);
   return folder;
 }

@@ -17,7 +17,7 @@ const ENTRIES = {
 /** Each module goes to the first chunk that matches it. What few runs need, such as a reporter, gets its own. */
 const CHUNKS = {
   scan: /^src\/frontends\/c\/(?:search\/(?:shard|call-names)|syntax\/cleanup-names)/,
-  c: /^src\/(?:frontends|analyzer)\/c\/(?!search\/worker)/,
+  c: /^src\/(?:(?:frontends|analyzer)\/c\/(?!search\/worker)|analyzer\/cache\/)/,
   typescript: /^src\/(?:frontends\/typescript\/(?!compiler)|analyzer\/(?:typescript|check-text))/,
   core: /^(?:rules|src\/(?:util|api|ir|engine|frontends\/typescript|analyzer(?!\/(?:index|analyze|files\/project-input|package-files)\.)))\//,
 };

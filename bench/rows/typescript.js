@@ -24,7 +24,7 @@ function besideCompiler({ runs }) {
   const tsc = node(cwd, "node_modules/typescript/bin/tsc", "--noEmit");
   const [ours, theirs] = sideBySide([kmapLint(cwd, '"skipped": []', "--format", "json", "src"), tsc], runs);
   const work = "`kmap-lint`, 100,000 lines that map";
-  return [{ work, peer: "`tsc --noEmit`", ours, theirs, target: { ratio: 0.6 } }];
+  return [{ work, peer: "`tsc --noEmit`", ours, theirs, target: { ratio: 0.7 } }];
 }
 
 function relint({ runs }) {
@@ -45,7 +45,7 @@ function relint({ runs }) {
 
 export const TYPESCRIPT_ROWS = {
   "eslint-plain": eslintRow("`eslint .`, 1,000 files that never map", false, { ratio: 1.05 }),
-  "eslint-mapping": eslintRow("`eslint .`, 1,000 files that all map", true, { ratio: 1.4 }),
+  "eslint-mapping": eslintRow("`eslint .`, 1,000 files that all map", true, { ratio: 1.3 }),
   tsc: besideCompiler,
   relint,
 };

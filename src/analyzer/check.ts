@@ -7,7 +7,8 @@ import { engineOptionsFor } from "./findings/diagnose.js";
 import type { Targets } from "./files/discovery.js";
 import { commonPath, folderWith, languageOf } from "./files/paths.js";
 import { CONFIGURATION_FILE } from "./settings/settings.js";
-import type { LanguageRequest, LanguageResult } from "./language.js";
+import { type FileFindings, findingsOf } from "./findings/file-findings.js";
+import type { FileAnalysis, LanguageRequest } from "./language.js";
 import { type TallyOptions, type CheckOutcome, Tally } from "./findings/tally.js";
 import { missingTsconfig } from "./files/tsconfig-files.js";
 
@@ -15,12 +16,16 @@ export interface CheckRequest extends TallyOptions {
   readonly targets: Targets;
   readonly host: SourceHost;
   readonly cwd?: string;
+  /** Without it, nothing is kept between runs. */
+  readonly cacheFolder?: string;
   readonly target?: LanguageRequest["target"];
   readonly onProgress?: LanguageRequest["onProgress"];
 }
 
+type Results = Iterable<FileAnalysis | FileFindings | InputError>;
+
 interface FrontEnd {
-  analyse(request: LanguageRequest): LanguageResult | Promise<LanguageResult>;
+  analyse(request: LanguageRequest): Results | Promise<Results>;
   rewriter(file: SourceFile): Rewriter;
 }
 
@@ -58,7 +63,7 @@ async function checkFiles(
   request: CheckRequest,
   tally: Tally,
 ): Promise<void> {
-  const { targets, settings, host, cwd, onProgress } = request;
+  const { targets, settings, host, cwd, cacheFolder, onProgress } = request;
   const { behavesLike, tsconfig, root, kernel } = settings;
   const places = { tsconfig, root, kernel, cwd, configFolder: cwd && folderWith(CONFIGURATION_FILE, cwd) };
   const engine = engineOptionsFor(settings.rules);
@@ -71,6 +76,7 @@ async function checkFiles(
     behavesLike,
     ...places,
     target: request.target,
+    cache: cacheFolder === undefined ? undefined : { folder: cacheFolder, rules: settings.rules },
     onProgress,
   });
 
@@ -82,7 +88,9 @@ async function checkFiles(
       failed.add(result.path);
     } else {
       unreached.delete(result.source.path);
-      tally.addAnalysis(result, frontEnd.rewriter(result.source));
+      tally.addFindings(
+        "reports" in result ? findingsOf(result, frontEnd.rewriter(result.source), settings.rules) : result,
+      );
     }
   }
   // Without its tsconfig, a file may only seem to be clean, or not to reach the API.

@@ -2,6 +2,13 @@
 import type { EngineOptions, FunctionReport, MappingVerdict } from "../engine/report.js";
 import type { BuildTarget } from "../frontends/c/program/layout.js";
 import type { InputError, Site, SourceFile, SourceHost } from "../ir/source.js";
+import type { EnabledRule } from "./settings/rule-settings.js";
+
+export interface CacheRequest {
+  readonly folder: string;
+  /** The cache holds findings, and no analyses to run rules on. */
+  readonly rules: readonly EnabledRule[];
+}
 
 export interface LanguageRequest {
   /** The files to report on. Absolute. */
@@ -23,6 +30,8 @@ export interface LanguageRequest {
   readonly cwd?: string;
   /** Set if the request is for one build of the kernel, and not for all. */
   readonly target?: BuildTarget;
+  /** Only C uses it. */
+  readonly cache?: CacheRequest;
   readonly onProgress?: (done: number, total: number) => void;
 }
 

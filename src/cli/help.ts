@@ -22,6 +22,7 @@ Files:
       --ignore-pattern PATTERN      Leave files out, as .gitignore does; repeatable
       --stdin-filename PATH         Check standard input as if it were this file
       --changed-since REF           Report only on files changed in git, and on those that they affect
+      --no-cache                    Neither read nor write what is kept of C trees between runs
 
 Output:
   -f, --format NAME                 pretty (default), compact, json, sarif or github

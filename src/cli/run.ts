@@ -9,6 +9,7 @@ import { createHost } from "../analyzer/files/host.js";
 import type { Settings } from "../analyzer/settings/settings.js";
 import type { CheckOutcome } from "../analyzer/findings/tally.js";
 import type { Arguments } from "./arguments.js";
+import { cacheFolder } from "./cache-folder.js";
 import type { History } from "./history/index.js";
 import { type Io, tell } from "./io.js";
 import { Progress } from "./progress.js";
@@ -43,6 +44,8 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
       settings,
       cwd: io.cwd,
       host: createHost(overlay),
+      // The cache may know more dependencies of a file than it has now, and those would choose what is shown.
+      cacheFolder: flags["changed-since"] === undefined ? cacheFolder(flags, io.env) : undefined,
       wantsDependencies: (flags["changed-since"] ?? flags.baseline) !== undefined,
       readForSuppressions: wantsUnused ? (path) => createHost(overlay).read(path) : undefined,
       onProgress: progress.update,
@@ -107,6 +110,7 @@ async function historyFor(
     paths: paths.length > 0 ? paths.map((path) => locate(io.cwd, path)) : [io.cwd],
     cwd: io.cwd,
     settings,
+    cacheFolder: cacheFolder(flags, io.env),
     wantsUnused: flags["report-unused-suppressions"] === true,
   };
   return flags["new-since"] ? newSince(ref, surroundings, io) : changedSince(ref, surroundings, flags);

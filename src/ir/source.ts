@@ -29,6 +29,8 @@ export interface SourceHost {
   isFile(path: string): boolean;
   /** Follows symbolic links; gives `path` back if it is not on disk. */
   realPath(path: string): string;
+  /** Whether `read` may give another text than the disk has. */
+  overrides?(path: string): boolean;
 }
 
 /** A file that cannot be analysed. The message gives the cause; whoever prints it adds the path. */

@@ -1,64 +1,52 @@
 /** Kernel C: finds the functions that can reach the API, and has the engine analyse them. */
-import { findHighmemUsers } from "../../frontends/c/program/highmem.js";
 import { Linker } from "../../frontends/c/program/linker.js";
 import { Program } from "../../frontends/c/program/program.js";
 import { Sources } from "../../frontends/c/program/sources.js";
-import type { Definition } from "../../frontends/c/program/unit.js";
-import { searchEverywhere, uses } from "../../frontends/c/program/users.js";
+import { searchEverywhere } from "../../frontends/c/program/users.js";
 import { Vocabulary } from "../../frontends/c/program/vocabulary.js";
 import { indexCalls } from "../../frontends/c/search/scan.js";
 import { CParser } from "../../frontends/c/syntax/parser.js";
-import type { LanguageRequest, LanguageResult } from "../language.js";
-import { analysisOf, imbalanceOf } from "./results.js";
+import type { InputError } from "../../ir/source.js";
+import type { FileFindings } from "../findings/file-findings.js";
+import type { FileAnalysis, LanguageRequest } from "../language.js";
+import { checkWithCache } from "./cached.js";
+import { analysesOf, errorsOf } from "./results.js";
 import { type Project, projectsOf } from "./roots.js";
+import { rootsIn } from "./tree.js";
 import { type Findings, WrapperSearch } from "./wrappers.js";
 
-export async function analyseC(request: LanguageRequest): Promise<LanguageResult> {
-  const results: LanguageResult[] = [];
+type Result = FileAnalysis | FileFindings | InputError;
+
+export async function analyseC(request: LanguageRequest): Promise<Result[]> {
+  const { cache } = request;
+  const results: Result[][] = [];
   for (const project of projectsOf(request.files, request))
-    results.push(await analyseProject(project, request));
-  return results.flatMap((result) => [...result]);
+    results.push(await (cache ? checkWithCache(project, request, cache) : analyseProject(project, request)));
+  return results.flat();
 }
 
-async function analyseProject(project: Project, request: LanguageRequest): Promise<LanguageResult> {
-  const { named, kernel, onProgress } = request;
+async function analyseProject(project: Project, request: LanguageRequest): Promise<Result[]> {
+  const { host, named, kernel, target, onProgress } = request;
+  const { known: paths } = project;
   const requested = new Set(project.requested);
-  const sources = new Sources(request.host, { paths: project.known, kernel, target: request.target });
+  const sources = new Sources(host, { paths, kernel, target });
   const vocabulary = new Vocabulary(request.behavesLike);
-  const { mappingCalls } = vocabulary;
   const index = await indexCalls({
-    paths: project.known,
-    overlaid: named,
+    paths,
+    overlaid: new Set(paths.filter((path) => named.has(path) || host.overrides?.(path))),
     decode: (path) => sources.read(path)?.text,
     onProgress,
   });
+  const tree = { sources, index, vocabulary, requested };
 
-  const namedUnits = sources.unitsOf(project.requested.filter((path) => named.has(path)));
-  const mappingFiles = new Set(index.filesCalling(mappingCalls));
-  const search = searchEverywhere(sources, index);
-  const maps = (user: Definition): boolean =>
-    [...user.names.keys()].some((name) => mappingCalls.has(name) && uses(user, name));
-  const roots = [
-    ...search(mappingCalls, [...mappingCalls], []).filter(maps),
-    ...findHighmemUsers(sources, index, requested),
-  ];
-
+  const roots = rootsIn(tree, new Set(paths));
   let findings: Findings = { outcomes: new Map(), used: new Set() };
   if (roots.length > 0) {
     const program = new Program(sources, new Linker(sources, index), vocabulary, await CParser.load());
+    const search = searchEverywhere(sources, index);
     findings = new WrapperSearch(program, search, request.engine, ({ path }) => requested.has(path)).run(
       roots,
     );
   }
-
-  const reaching = new Set([
-    ...mappingFiles,
-    ...Array.from(findings.outcomes.keys(), ({ unit }) => unit.path),
-  ]);
-  const units = sources.unitsOf([...reaching].filter((path) => requested.has(path)).sort());
-  return [
-    ...units.map((unit) => analysisOf(unit, findings, vocabulary)),
-    ...[...sources.errors.values()].filter(({ path }) => requested.has(path)),
-    ...namedUnits.flatMap(imbalanceOf),
-  ];
+  return [...analysesOf(tree, findings), ...errorsOf(tree, named)];
 }

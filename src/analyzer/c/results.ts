@@ -10,6 +10,7 @@ import { namesIn, tokenise } from "../../frontends/c/syntax/tokens.js";
 import { positionOf } from "../../ir/positions.js";
 import { InputError, textOf } from "../../ir/source.js";
 import type { FileAnalysis } from "../language.js";
+import { type Tree, mappingFilesOf } from "./tree.js";
 import type { Findings } from "./wrappers.js";
 
 function dependenciesOf(unit: Unit): Set<string> {
@@ -53,7 +54,7 @@ function verdictsIn(
   });
 }
 
-export function analysisOf(unit: Unit, { outcomes, used }: Findings, vocabulary: Vocabulary): FileAnalysis {
+function analysisOf(unit: Unit, { outcomes, used }: Findings, vocabulary: Vocabulary): FileAnalysis {
   const reports: FunctionReport[] = [];
   const unparsed = [...strayCode(unit, vocabulary.mappingCalls)];
   for (const definition of unit.definitions) {
@@ -76,7 +77,29 @@ export function analysisOf(unit: Unit, { outcomes, used }: Findings, vocabulary:
   };
 }
 
-export function imbalanceOf({ outline: { imbalance }, source }: Unit): InputError[] {
+/** For the requested files that can reach the API, of those that were searched. */
+export function analysesOf(
+  tree: Tree,
+  findings: Findings,
+  wasSearched: (path: string) => boolean = () => true,
+): FileAnalysis[] {
+  const reaching = new Set([
+    ...mappingFilesOf(tree).filter(wasSearched),
+    ...Array.from(findings.outcomes.keys(), ({ unit }) => unit.path),
+  ]);
+  const units = tree.sources.unitsOf([...reaching].filter((path) => tree.requested.has(path)).sort());
+  return units.map((unit) => analysisOf(unit, findings, tree.vocabulary));
+}
+
+export function errorsOf({ sources, requested }: Tree, named: ReadonlySet<string>): InputError[] {
+  const units = sources.unitsOf([...named].filter((path) => requested.has(path)));
+  return [
+    ...[...sources.errors.values()].filter(({ path }) => requested.has(path)),
+    ...units.flatMap(imbalanceOf),
+  ];
+}
+
+function imbalanceOf({ outline: { imbalance }, source }: Unit): InputError[] {
   if (!imbalance) return [];
   return [
     new InputError(source.path, `line ${positionOf(source, imbalance.position).line}: ${imbalance.problem}`),

@@ -49,6 +49,7 @@ export function createHost(overlay: ReadonlyMap<string, string> = new Map(), bas
       }),
     isFile: (path) => overlay.has(path) || base.isFile(path),
     realPath: (path) => base.realPath(path),
+    overrides: (path) => overlay.has(path) || base.overrides?.(path) === true,
   };
 }
 

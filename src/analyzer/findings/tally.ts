@@ -1,12 +1,10 @@
-/** Runs the rules on each file as it is analysed, and keeps only what the report needs. */
-import type { Rewriter } from "../../ir/rewriter.js";
-import type { InputError, Site, SourceFile } from "../../ir/source.js";
+/** Takes in the findings of each file as it is analysed, and keeps only what the report needs. */
+import { InputError, type Site, type SourceFile } from "../../ir/source.js";
 import { append } from "../../util/maps.js";
-import { skippedIn, problemsIn } from "./diagnose.js";
 import { internalError } from "../errors.js";
 import { compareText } from "../files/paths.js";
-import type { FileAnalysis } from "../language.js";
-import { type JudgedMapping, detached, mappingsIn } from "./mappings.js";
+import type { FileFindings } from "./file-findings.js";
+import type { JudgedMapping } from "./mappings.js";
 import type { Diagnostic, Outcome, SkippedFunction } from "./outcome.js";
 import type { Stats } from "./report.js";
 import type { Settings } from "../settings/settings.js";
@@ -61,8 +59,8 @@ function statsOf(covered: CheckOutcome["covered"]): Stats {
 
 export class Tally {
   private readonly diagnostics: Diagnostic[][] = [];
-  private readonly skipped: SkippedFunction[][] = [];
-  private readonly judged: JudgedMapping[][] = [];
+  private readonly skipped: (readonly SkippedFunction[])[] = [];
+  private readonly judged: (readonly JudgedMapping[])[] = [];
   private readonly errors = new Map<string, InputError[]>();
   private readonly checked = new Map<string, CheckedFile>();
   private readonly doubtful = new Set<string>();
@@ -74,20 +72,14 @@ export class Tally {
     if (!isKnown) append(this.errors, error.path, error);
   }
 
-  addAnalysis(analysis: FileAnalysis, rewriter: Rewriter): void {
-    const { source, reports } = analysis;
-    // Every TypeScript file has top-level code, which counts as a function only if it maps.
-    const functions = reports.filter(
-      ({ fn, mappings, skipped }) => skipped === undefined && (fn.kind !== "module" || mappings > 0),
-    );
-    this.checked.set(source.path, {
-      functions: functions.length,
-      mappings: reports.reduce((sum, { mappings }) => sum + mappings, 0),
-      dependencies: this.options.wantsDependencies ? [...analysis.dependencies()] : undefined,
-    });
-    this.addDiagnostics(source.path, () => diagnoseFile(analysis, rewriter, this.options));
-    this.skipped.push(skippedIn(analysis));
-    this.judged.push(mappingsIn(analysis).map(detached));
+  addFindings(findings: FileFindings): void {
+    const { source, functions, mappings, problems } = findings;
+    const dependencies = this.options.wantsDependencies ? [...findings.dependencies()] : undefined;
+    this.checked.set(source.path, { functions, mappings, dependencies });
+    if (problems instanceof InputError) this.addError(problems);
+    else this.addDiagnostics(source.path, () => afterSuppression(problems, findings, this.options));
+    this.skipped.push(findings.skipped);
+    this.judged.push(findings.judged);
   }
 
   /** For a file that has no analysis: it cannot reach the API, or it has an error. */
@@ -126,17 +118,16 @@ export class Tally {
   }
 }
 
-function diagnoseFile(analysis: FileAnalysis, rewriter: Rewriter, options: TallyOptions): Diagnostic[] {
-  const found = options.settings.rules.flatMap((enabled) =>
-    problemsIn(analysis, enabled, rewriter).map((problem): Diagnostic => {
-      return { ...problem, rule: enabled.rule.name, severity: enabled.severity };
-    }),
-  );
-  const suppressions = new Suppressions(analysis.source);
+function afterSuppression(
+  found: readonly Diagnostic[],
+  { source, skipped }: FileFindings,
+  options: TallyOptions,
+): Diagnostic[] {
+  const suppressions = new Suppressions(source);
   const shown = found.filter((diagnostic) => !suppressions.hides(diagnostic));
   if (!options.readForSuppressions) return [...shown, ...suppressions.misspelt("warning")];
   // A comment in a function that was skipped may well be needed.
-  const unused = skippedIn(analysis).length === 0 ? suppressions.unused(rulesRun(options.settings)) : [];
+  const unused = skipped.length === 0 ? suppressions.unused(rulesRun(options.settings)) : [];
   return [...shown, ...suppressions.misspelt("error"), ...unused];
 }
 

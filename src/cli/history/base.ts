@@ -7,7 +7,7 @@ import type { CheckOutcome } from "../../analyzer/findings/tally.js";
 import type { SourceHost } from "../../ir/source.js";
 import type { Changes } from "./changes.js";
 
-export interface Comparison extends Pick<CheckRequest, "settings"> {
+export interface Comparison extends Pick<CheckRequest, "settings" | "cacheFolder"> {
   readonly wantsUnused: boolean;
   readonly changes: Changes;
   /** Those that the user gave, or the working folder. */
@@ -17,7 +17,7 @@ export interface Comparison extends Pick<CheckRequest, "settings"> {
 
 /** The outcome for `files`, and for every changed file, as they were. */
 export function checkBase(files: Iterable<string>, comparison: Comparison): Promise<CheckOutcome> {
-  const { changes, settings, cwd, wantsUnused } = comparison;
+  const { changes, settings, cwd, cacheFolder, wantsUnused } = comparison;
   const host = createHost(new Map(), hostBefore(changes));
   const changed = changes.paths.filter(languageOf).map(speller([...comparison.paths, cwd]));
   const all = [...new Set([...files, ...changed])].sort();
@@ -28,6 +28,7 @@ export function checkBase(files: Iterable<string>, comparison: Comparison): Prom
     host,
     settings,
     cwd,
+    cacheFolder,
     readForSuppressions: wantsUnused ? (path) => host.read(path) : undefined,
   });
 }
@@ -41,6 +42,7 @@ function hostBefore(changes: Changes): SourceHost {
     },
     isFile: (path) => (changes.has(path) ? changes.existedBefore(path) : DISK.isFile(path)),
     realPath,
+    overrides: changes.has,
   };
 }
 

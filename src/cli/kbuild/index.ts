@@ -12,6 +12,7 @@ import type { Outcome } from "../../analyzer/findings/outcome.js";
 import { positionOf } from "../../ir/positions.js";
 import type { Site } from "../../ir/source.js";
 import type { Arguments, Flags } from "../arguments.js";
+import { cacheFolder } from "../cache-folder.js";
 import { loadSettings } from "../configuration.js";
 import type { Io } from "../io.js";
 import { printable, printablePath } from "../printable.js";
@@ -45,6 +46,7 @@ function checkBuild({ file, kernel, target }: Build, args: Arguments, io: Io): P
     settings: { ...settings, kernel: settings.kernel ?? (isInTree ? undefined : kernel) },
     host: createHost(),
     cwd: project,
+    cacheFolder: cacheFolder(args.flags, io.env),
     target,
   });
 }

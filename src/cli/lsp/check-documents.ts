@@ -10,6 +10,7 @@ import { nearestConfiguration } from "../../analyzer/settings/configuration-file
 import type { Site } from "../../ir/source.js";
 import { groupBy } from "../../util/maps.js";
 import type { Arguments } from "../arguments.js";
+import { cacheFolder } from "../cache-folder.js";
 import { loadSettings } from "../configuration.js";
 
 export interface FileOutcome extends Pick<Outcome, "diagnostics" | "skipped" | "mappings"> {
@@ -34,7 +35,13 @@ export async function checkDocuments(
     try {
       const settings = loadSettings(args, cwd, project);
       const targets = targetsFrom(paths, settings.ignore);
-      const outcome = await check({ targets, settings, host: createHost(texts), cwd: project });
+      const outcome = await check({
+        targets,
+        settings,
+        host: createHost(texts),
+        cwd: project,
+        cacheFolder: cacheFolder(args.flags, process.env),
+      });
       for (const path of paths) outcomes.set(path, shareOf(path, outcome, paths));
     } catch (error) {
       const failed = { diagnostics: [], skipped: [], mappings: [], failures: [causeOf(error)] };

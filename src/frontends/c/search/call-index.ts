@@ -53,11 +53,22 @@ export class CallIndex {
   private readonly declaring = new Map<string, readonly string[]>();
   private readonly exporting = new Map<string, readonly string[]>();
   private declarations: DeclarationTable | undefined;
+  private byPath: ReadonlyMap<string, Int32Array> | undefined;
 
-  constructor(private readonly files: readonly IndexedFile[]) {}
+  constructor(readonly files: readonly IndexedFile[]) {}
+
+  has(path: string): boolean {
+    return this.entriesByPath.has(path);
+  }
+
+  /** The hashes of the names that the file calls or declares, with their flags. */
+  entriesOf(path: string): Int32Array {
+    return this.entriesByPath.get(path) ?? new Int32Array();
+  }
 
   filesCalling(names: Iterable<string>): string[] {
     const hashes = new Set(Array.from(names, hashOfName));
+    if (hashes.size === 0) return [];
     const filter = new Uint8Array(1 << FILTER_BITS);
     for (const hash of hashes) filter[hash >>> (32 - FILTER_BITS)] = 1;
     const callsOne = ({ entries }: IndexedFile): boolean => {
@@ -80,6 +91,10 @@ export class CallIndex {
     return memo(this.exporting, name, () =>
       this.table.pathsWith(hashOfName(name) | DECLARED, 0).filter((path) => path.endsWith(".c")),
     );
+  }
+
+  private get entriesByPath(): ReadonlyMap<string, Int32Array> {
+    return (this.byPath ??= new Map(this.files.map(({ path, entries }) => [path, entries])));
   }
 
   private get table(): DeclarationTable {

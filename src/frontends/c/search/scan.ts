@@ -12,6 +12,8 @@ export interface ScanRequest {
   readonly paths: readonly string[];
   /** Files whose text may not be what the disk has. */
   readonly overlaid: ReadonlySet<string>;
+  /** For each of `paths`, its entries if an earlier scan still holds. */
+  readonly known?: readonly (Int32Array | undefined)[];
   /** Gives the text of a file whose bytes will not do. */
   readonly decode: (path: string) => string | undefined;
   readonly onProgress?: (done: number, total: number) => void;
@@ -35,10 +37,13 @@ async function scanDisk(paths: readonly string[], onProgress?: (done: number) =>
   return [scanShard(job, onProgress), ...(await Promise.all(others))];
 }
 
-export async function indexCalls({ paths, overlaid, decode, onProgress }: ScanRequest): Promise<CallIndex> {
-  const onDisk = paths.filter((path) => !overlaid.has(path));
+export async function indexCalls(request: ScanRequest): Promise<CallIndex> {
+  const { paths, overlaid, known = [], decode, onProgress } = request;
+  const onDisk = paths.filter((path, file) => !known[file] && !overlaid.has(path));
   const scanned = new Array<Int32Array | undefined>(onDisk.length);
-  for (const { files, ends, entries } of await scanDisk(onDisk, (done) => onProgress?.(done, paths.length))) {
+  for (const { files, ends, entries } of await scanDisk(onDisk, (done) =>
+    onProgress?.(done, onDisk.length),
+  )) {
     files.forEach((file, at) => (scanned[file] = entries.subarray(ends[at - 1] ?? 0, ends[at])));
   }
 
@@ -50,9 +55,9 @@ export async function indexCalls({ paths, overlaid, decode, onProgress }: ScanRe
   };
   let position = 0;
   return new CallIndex(
-    paths.map((path) => ({
+    paths.map((path, file) => ({
       path,
-      entries: (overlaid.has(path) ? undefined : scanned[position++]) ?? scanDecoded(path),
+      entries: known[file] ?? (overlaid.has(path) ? undefined : scanned[position++]) ?? scanDecoded(path),
     })),
   );
 }

@@ -16,6 +16,7 @@ export interface Shard {
   readonly entries: Int32Array<ArrayBuffer>;
 }
 
+const NEWLINE = 0x0a;
 const FILES_IN_A_BATCH = 64;
 const FIRST_BUFFER_BYTES = 1 << 20;
 /** Larger files are left to the host, which has the say on how large a file may be. */
@@ -51,8 +52,10 @@ class FileReader {
   }
 }
 
-function isUtf16(bytes: Buffer): boolean {
-  return bytes[0] === 0xff || bytes[0] === 0xfe || bytes[0] === 0 || bytes[1] === 0;
+/** UTF-16, a byte order mark or lines that end in a bare CR would hide where a line starts. */
+function needsDecoding(bytes: Buffer): boolean {
+  const [first = 0, second] = bytes;
+  return first >= 0xef || first === 0 || second === 0 || !bytes.includes(NEWLINE);
 }
 
 export function scanShard({ paths, next }: ScanJob, onProgress?: (done: number) => void): Shard {
@@ -66,7 +69,7 @@ export function scanShard({ paths, next }: ScanJob, onProgress?: (done: number) 
     onProgress?.(first);
     paths.slice(first, first + FILES_IN_A_BATCH).forEach((path, offset) => {
       const bytes = reader.read(path);
-      if (!bytes || isUtf16(bytes)) return;
+      if (!bytes || needsDecoding(bytes)) return;
       files.push(first + offset);
       ends.push(collector.addFile(bytes, path));
     });
