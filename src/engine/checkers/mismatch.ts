@@ -87,7 +87,9 @@ export function blameUnmatched(observations: readonly Observation[]): Observatio
       const mapping = other.kind === "deprecated-unmap" && site === trace[0].site ? other.mapping : undefined;
       return !!mapping && isOwn(mapping) && mapping.page === event.argument;
     };
-    return observations.some(servesOwn)
+    const wasLost = ({ event: other }: Observation): boolean =>
+      other.kind === "gave-up" && other.reason.kind !== "suspected" && other.mapping.page === event.argument;
+    return observations.some(servesOwn) && !observations.some(wasLost)
       ? { ...observation, event: { kind: "mismatch", how: "never-mapped" } }
       : observation;
   });

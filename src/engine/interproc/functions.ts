@@ -133,6 +133,8 @@ export class FunctionCall {
       if (!closer?.skipped || pass.isSampling) [context, summary] = [precise, closer];
     }
     frame.noteCallee(fn, summary?.work);
+    // A callback that a helper runs is called by the function that gave it.
+    for (const inner of summary?.callees ?? []) if (inner.captures.length > 0) frame.noteCallee(inner);
     if (!summary) return this.recur(invocation, context);
     return summary.skipped
       ? this.giveUp(invocation, REASONS.tooManyPaths(call.site, fn.name))

@@ -143,6 +143,7 @@ export class Exploration {
   /** The states to run a block with, from those that have arrived at it. */
   private gather(id: BlockId, arrivals: readonly State[]): readonly State[] {
     const { frame } = this;
+    frame.block = id;
     this.spend(arrivals.length);
     if (!frame.graph.loopHeads.has(id)) return this.merged(arrivals);
 

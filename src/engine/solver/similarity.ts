@@ -1,7 +1,7 @@
 /** How much is lost by merging two states of one property state. */
 import { type PathCondition, isShared, rangeOf } from "../symbolic/path-condition.js";
 import { type Range, includes, intersect, isWithin } from "../symbolic/range.js";
-import type { Term } from "../symbolic/term.js";
+import { type Term, mentions } from "../symbolic/term.js";
 import type { Frame } from "../state/frame.js";
 import { type Slot, slotsOf } from "./slots.js";
 import type { State } from "../state/state.js";
@@ -63,5 +63,25 @@ const shareReasons: Test = (frame, left, right) =>
 const areClose: Test = (frame, left, right) =>
   factsAgree(frame, left, right) && signsAgree(frame, left, right);
 
+/** Whether the function can still get at all the inputs in `term`, and so may test it again. */
+function mayBeRetested({ entry, graph, block }: Frame, state: State, term: Term): boolean {
+  for (const [id, given] of entry.plainValues) {
+    if (mentions(term, given) && !graph.isLive(id, block) && !state.holds(given)) return false;
+  }
+  return true;
+}
+
+/** They agree in their flags, and in the branches that may be tested again. */
+const agreeOnWhatIsLive: Test = (frame, left, right) =>
+  left.facts.every(
+    ({ term, range }) => intersect(range, rangeOf(term, right.facts)) ?? !mayBeRetested(frame, left, term),
+  ) && flagsAgree(frame, left, right);
+
 /** From the test that loses the least to the one that loses the most. */
-export const LOOSER_TESTS: readonly Test[] = [areClose, shareReasons, signsAgree, flagsAgree];
+export const LOOSER_TESTS: readonly Test[] = [
+  areClose,
+  agreeOnWhatIsLive,
+  shareReasons,
+  signsAgree,
+  flagsAgree,
+];

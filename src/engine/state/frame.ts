@@ -1,5 +1,5 @@
 import { SEMANTICS, type Semantics } from "../../api/semantics.js";
-import type { Call, FunctionRef, IrFunction, Terminator, VariableId } from "../../ir/ir.js";
+import type { BlockId, Call, FunctionRef, IrFunction, Terminator, VariableId } from "../../ir/ir.js";
 import type { Site } from "../../ir/source.js";
 import type { FlowGraph } from "../cfg/flow-graph.js";
 import { LIMITS } from "../limits.js";
@@ -58,6 +58,8 @@ export class Frame {
   readonly questions = new Map<Term, Question>();
   /** For each way out of a loop, the conditions on which it has been left open. */
   readonly openExits = new Map<Terminator, Term[]>();
+  /** The block that is being explored. */
+  block: BlockId = 0;
   /** Why some of its paths were not explored. */
   incomplete: Reason | undefined;
   /** Some path awaits something that the runtime's scheduler does not know of. */
