@@ -195,4 +195,6 @@ export interface IrFunction {
   readonly captures: readonly VariableId[];
   /** Block 0 is the entry. */
   readonly blocks: readonly Block[];
+  /** The names in a part of its text whose definition in sight may stand in for another, such as a stub. */
+  readonly standIns?: (extent: Site) => readonly Site[];
 }

@@ -11,6 +11,7 @@ import { FileScope, type ProgramParts } from "./file-scope.js";
 import type { Linker } from "./linker.js";
 import { readAsFunction } from "./macro-function.js";
 import type { Sources } from "./sources.js";
+import { StandIns } from "./stand-ins.js";
 import type { Definition, Unit } from "./unit.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -50,7 +51,10 @@ export class Program implements ProgramParts {
   lower(definition: Definition): IrFunction | UnsupportedCode {
     return memo(this.lowered, definition, () => {
       try {
-        const body = this.lowerAfresh(definition);
+        const body: IrFunction = {
+          ...this.lowerAfresh(definition),
+          standIns: (extent) => new StandIns(definition, this.scopeOf(definition.unit), this).within(extent),
+        };
         this.definitions.set(body, definition);
         for (const { callee } of callsOf(body)) {
           if (callee.kind === "function") memo(this.callers, callee.name, () => new Set()).add(definition);
@@ -83,8 +87,12 @@ export class Program implements ProgramParts {
     });
   }
 
+  private scopeOf(unit: Unit): FileScope {
+    return memo(this.scopes, unit, () => new FileScope(unit, this));
+  }
+
   private lowerAfresh({ unit, outline, macro }: Definition): IrFunction {
-    const scope = memo(this.scopes, unit, () => new FileScope(unit, this));
+    const scope = this.scopeOf(unit);
     if (outline.kind === "macro") {
       const readings = macro ? readAsFunction(outline.name, macro, outline, this.parser, scope) : [];
       return lowerFunction(outline, readings, scope);
