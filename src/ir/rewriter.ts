@@ -38,6 +38,8 @@ export type Change =
   | { readonly kind: "move"; readonly call: Site; readonly below: Site }
   /** Removes statements that only make a call or keep its result, and variables that this leaves unused. */
   | { readonly kind: "remove"; readonly calls: readonly Site[] }
+  /** Removes the variables that nothing reads once other changes have dropped `expressions`, but for `kept`. */
+  | { readonly kind: "discard"; readonly expressions: readonly Site[]; readonly kept: readonly string[] }
   /** Lets the end of its scope unmap what `map` gives, in place of `unmaps`. */
   | { readonly kind: "unmap-by-scope"; readonly map: Site; readonly unmaps: readonly Site[] };
 

@@ -77,6 +77,8 @@ class Rewrite {
         return this.move(change);
       case "remove":
         return this.remove(change.calls);
+      case "discard":
+        return this.syntax.discard(change.expressions, change.kept);
       case "unmap-by-scope":
         return this.syntax.unmapByScope(change.map, change.unmaps);
     }

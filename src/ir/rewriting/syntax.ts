@@ -51,10 +51,12 @@ export interface Syntax {
   /** Whether `variable` is in scope at `at` and, if it was at `from`, is the same one. */
   isVisible(variable: string, from: Span, at: Span): boolean;
   /** `holder` with whatever it takes to pass it as an address at `at`. */
-  asAddress(holder: string, at: Span): string;
+  asAddress(holder: string, at: Span): string | undefined;
   /** Source for how many bytes `pointer` lies past the variable `holder`. */
   offsetFrom(holder: string, pointer: Span): string | undefined;
   remove(statements: readonly CallStatement[], rewritten: readonly Span[]): Edit[] | undefined;
+  /** Removes the variables that only `expressions` read, but for `kept`. */
+  discard(expressions: readonly Span[], kept: readonly string[]): Edit[] | undefined;
   unmapByScope(map: Span, unmaps: readonly Span[]): Edit[] | undefined;
 }
 

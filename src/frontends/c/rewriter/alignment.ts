@@ -1,5 +1,6 @@
-import { type Span, replacement } from "../../../ir/rewriting/syntax.js";
+import { replacement } from "../../../ir/rewriting/syntax.js";
 import type { Edit } from "../../../ir/source.js";
+import type { Code } from "./code.js";
 
 const TAB_WIDTH = 8;
 
@@ -9,18 +10,26 @@ function widthOf(text: string): number {
   return width;
 }
 
-/** Shifts the lines of an argument list that are aligned with its parenthesis, as kernel style has them. */
-export function realign(text: string, list: Span, shift: number): Edit[] {
-  const column = widthOf(text.slice(text.lastIndexOf("\n", list.start) + 1, list.start));
-  return [...text.slice(list.start, list.end).matchAll(/(?<=\n)[ \t]+/g)]
-    .filter(([indent]) => widthOf(indent) === column)
-    .map(({ 0: indent, index }) => {
+/**
+ * Shifts the lines that are aligned with a parenthesis, as kernel style has them, for each parenthesis that opens
+ * from `from` to the end of its line.
+ */
+export function realign(text: string, code: Code, from: number, shift: number): Edit[] {
+  const lineStart = text.lastIndexOf("\n", from) + 1;
+  const lineEnd = text.indexOf("\n", from);
+  const edits = new Map<number, Edit>();
+  for (let opening = from; opening < lineEnd; opening++) {
+    if (code.text[opening] !== "(") continue;
+    const column = widthOf(text.slice(lineStart, opening + 1));
+    const rest = text.slice(lineEnd, Math.max(lineEnd, code.scanForward(opening + 1)));
+    for (const { 0: indent, index } of rest.matchAll(/(?<=\n)[ \t]+/g)) {
+      if (widthOf(indent) !== column) continue;
       const width = column + shift;
       const tabs = indent.includes("\t") ? Math.floor(width / TAB_WIDTH) : 0;
-      const start = list.start + index;
-      return replacement(
-        { start, end: start + indent.length },
-        "\t".repeat(tabs) + " ".repeat(width - tabs * TAB_WIDTH),
-      );
-    });
+      const start = lineEnd + index;
+      const shifted = "\t".repeat(tabs) + " ".repeat(width - tabs * TAB_WIDTH);
+      edits.set(start, replacement({ start, end: start + indent.length }, shifted));
+    }
+  }
+  return [...edits.values()];
 }

@@ -1,4 +1,5 @@
 import type { Call } from "../../../ir/ir.js";
+import { variablesNamedIn } from "../../../ir/rewriting/arguments.js";
 import { Layout } from "../../../ir/rewriting/layout.js";
 import {
   type CallParts,
@@ -14,13 +15,14 @@ import type { Edit, SourceFile } from "../../../ir/source.js";
 import { realign } from "./alignment.js";
 import { Code } from "./code.js";
 import { type Declaration, declarationOf } from "./declarations.js";
-import { statementAt, withGuard } from "./statements.js";
+import { boundaryBefore, statementAt, withGuard } from "./statements.js";
 
 /** What may stand before a call in its statement: a declarator or a target with `=`, then casts. */
 const STORE = /^(?:(?<target>[^=?,()]+?)\s*=\s*)?(?:\([\w\s*]+\)\s*|\(\s*)*$/;
 const DECLARED_NAME = /^\w+[\w\s]*[\s*]+(\w+)$/;
 const BYTE_TYPE = /\b(?:void|char|_{0,2}[us]8|u?int8_t|u_char)\b/;
 const LEAVES_THE_LINE = /\b(?:return|goto|break|continue|case|default)\b|(?:^|[;{}])\s*\w+\s*:/;
+const ADDRESS_SPACE = /\b__(?:iomem|user|percpu|rcu)\b/;
 const SIDE_EFFECT = /\+\+|--|<<=|>>=|(?<![=!<>])=(?!=)/;
 
 /** Works on text: the front end's tree is of a rewritten copy, and is gone by now. */
@@ -47,7 +49,9 @@ export class CSyntax implements Syntax {
 
   adapt(call: Call, callee: string, keepsArguments: boolean): Edit[] {
     const list = keepsArguments ? this.partsOf(call)?.arguments : undefined;
-    return list ? realign(this.file.text, list, callee.length - call.callee.name.length) : [];
+    return list
+      ? realign(this.file.text, this.code, list.start - 1, callee.length - call.callee.name.length)
+      : [];
   }
 
   statementOf(call: Span): CallStatement | undefined {
@@ -89,7 +93,11 @@ export class CSyntax implements Syntax {
   }
 
   asAddress(holder: string, at: Span): string {
-    return declarationOf(holder, at.start, this.code)?.stars === 0 ? `(void *)${holder}` : holder;
+    const declaration = declarationOf(holder, at.start, this.code);
+    if (!declaration) return holder;
+    const written = declaration.type + " " + this.code.slice(declaration.declarator).replace(/=[^]*/, "");
+    if (ADDRESS_SPACE.test(written)) return `(void __force *)${holder}`;
+    return declaration.stars === 0 || /\bvolatile\b/.test(written) ? `(void *)${holder}` : holder;
   }
 
   offsetFrom(holder: string, pointer: Span): string | undefined {
@@ -116,6 +124,49 @@ export class CSyntax implements Syntax {
     }
     const { whole, edits } = this.withoutDeclarators(unused);
     return [...edits, ...new Layout(this.file.text).remove([...statements, ...whole])];
+  }
+
+  discard(expressions: readonly Span[], kept: readonly string[]): Edit[] | undefined {
+    const gone = [...expressions];
+    const unused: Declaration[] = [];
+    const assignments: Span[] = [];
+    // What is removed may have been the last use of another variable.
+    for (const span of gone) {
+      for (const name of variablesNamedIn(this.code.slice(span))) {
+        const declaration = kept.includes(name) ? undefined : declarationOf(name, span.start, this.code);
+        if (!declaration?.statement || gone.some((one) => contains(one, declaration.declarator))) continue;
+        const uses = this.usesOf(name, declaration).filter((use) => !gone.some((one) => contains(one, use)));
+        if (!uses.every((use) => this.isAssigned(use))) continue;
+        const statements = uses.flatMap((use) => this.plainStatementFrom(use) ?? []);
+        const parts = [declaration.declarator, ...statements];
+        if (statements.length < uses.length || !parts.every((part) => this.isValueInert(part)))
+          return undefined;
+        unused.push(declaration);
+        assignments.push(...statements);
+        gone.push(...parts);
+      }
+    }
+    const { whole, edits } = this.withoutDeclarators(unused);
+    return [...edits, ...new Layout(this.file.text).remove([...assignments, ...whole])];
+  }
+
+  private isAssigned({ start, end }: Span): boolean {
+    const next = this.code.skipSpace(end);
+    return (
+      /^=[^=]/.test(this.code.slice({ start: next, end: next + 2 })) && this.code.text[start - 1] !== "*"
+    );
+  }
+
+  /** The statement that starts with `use`, unless it is the body of another or has a label. */
+  private plainStatementFrom(use: Span): Statement | undefined {
+    const isFirst = this.code.skipSpace(boundaryBefore(use.start, this.code) + 1) === use.start;
+    return isFirst ? statementAt(use, this.code) : undefined;
+  }
+
+  /** Whether what follows the `=` of a declarator or an assignment neither calls nor changes anything. */
+  private isValueInert(span: Span): boolean {
+    const text = this.code.slice(span);
+    return !/[\w)\]]\s*\(/.test(text) && !SIDE_EFFECT.test(text.replace("=", ""));
   }
 
   /** The kernel has no cleanup class for mappings. */

@@ -20,6 +20,16 @@ export function isSurelySet(name: string, declaration: TS.Node, use: TS.Node): b
   return false;
 }
 
+/** Whether a variable that holds an address is declared or cast as something else, such as a part of one. */
+export function mayHaveOtherType(declaration: TS.Node): boolean {
+  if (!ts.isVariableDeclaration(declaration) && !ts.isParameter(declaration)) return false;
+  const { initializer } = declaration;
+  const type =
+    declaration.type ?? (initializer && ts.isAssertionExpression(initializer) ? initializer.type : undefined);
+  const parts = type && ts.isUnionTypeNode(type) ? type.types : type ? [type] : [];
+  return parts.some((part) => !/^(?:(?:\w+\.)?Address|null|undefined|any)$/.test(part.getText()));
+}
+
 function isSetValue(value: TS.Expression | undefined): boolean {
   const inner = value && unwrap(value);
   if (inner && ts.isAwaitExpression(inner)) return isSetValue(inner.expression);

@@ -1,4 +1,5 @@
 import type { Call } from "../../../ir/ir.js";
+import { variablesNamedIn } from "../../../ir/rewriting/arguments.js";
 import { Layout } from "../../../ir/rewriting/layout.js";
 import {
   type CallParts,
@@ -14,9 +15,9 @@ import type { Edit, SourceFile } from "../../../ir/source.js";
 import { type TS, ts } from "../compiler.js";
 import { RUNTIME } from "../modules/resolver.js";
 import { isIncrement, unwrap, withWrappers } from "../syntax/nodes.js";
-import { originOf } from "./bindings.js";
+import { exportedName, moduleOf, originOf } from "./bindings.js";
 import { ImportNamer, Imports } from "./imports.js";
-import { isSurelySet } from "./narrowing.js";
+import { isSurelySet, mayHaveOtherType } from "./narrowing.js";
 import {
   describe,
   isAssignment,
@@ -28,6 +29,11 @@ import {
 } from "./statements.js";
 import { Tree, has, spanOf } from "./tree.js";
 import { declareWithUsing } from "./using.js";
+
+function isAssigned(use: TS.Node): boolean {
+  const { parent } = use;
+  return ts.isBinaryExpression(parent) && parent.left === use && isAssignment(parent);
+}
 
 export class TypeScriptSyntax implements Syntax {
   private readonly tree: Tree;
@@ -126,10 +132,17 @@ export class TypeScriptSyntax implements Syntax {
     return before === after;
   }
 
-  asAddress(holder: string, at: Span): string {
+  asAddress(holder: string, at: Span): string | undefined {
     const use = this.tree.nodeAt(at);
     const declaration = this.tree.resolve(holder, use) ?? use;
-    return !this.tree.isTypeScript || isSurelySet(holder, declaration, use) ? holder : `${holder}!`;
+    if (!this.tree.isTypeScript) return holder;
+    if (!mayHaveOtherType(declaration)) return isSurelySet(holder, declaration, use) ? holder : `${holder}!`;
+    const type = this.imports.bindings.find(
+      (binding) => exportedName(binding) === "Address" && moduleOf(binding.parent, this.tree) === RUNTIME,
+    );
+    if (type) return `${holder} as ${type.name.getText()}`;
+    const isFromRuntime = ts.isCallExpression(use) && originOf(use, this.tree)?.module === RUNTIME;
+    return isFromRuntime ? `${holder} as import("${RUNTIME}").Address` : undefined;
   }
 
   offsetFrom(holder: string, pointer: Span): string | undefined {
@@ -170,6 +183,41 @@ export class TypeScriptSyntax implements Syntax {
       } else removed.push(statement);
     }
     return [...unwrappedTries, ...this.layout.remove(removed)];
+  }
+
+  discard(expressions: readonly Span[], kept: readonly string[]): Edit[] | undefined {
+    const gone = [...expressions];
+    const isGone = (node: TS.Node): boolean => gone.some((span) => contains(span, spanOf(node)));
+    // What is removed may have been the last use of another variable.
+    for (const span of gone) {
+      for (const name of variablesNamedIn(this.slice(span))) {
+        const declaration = kept.includes(name) ? undefined : this.tree.resolve(name, this.tree.nodeAt(span));
+        if (!declaration || isGone(declaration) || this.imports.bindings.some((one) => one === declaration))
+          continue;
+        if (!this.tree.uses(name, declaration).every((use) => isGone(use) || isAssigned(use))) continue;
+        const statement = this.removableStatementOf(name, declaration, isGone);
+        if (!statement) return undefined;
+        gone.push(statement);
+      }
+    }
+    return this.layout.remove(gone.slice(expressions.length));
+  }
+
+  /** The statement that only declares a local variable, if nothing else names that and its value calls nothing. */
+  private removableStatementOf(
+    name: string,
+    declaration: TS.Node,
+    isGone: (node: TS.Node) => boolean,
+  ): Span | undefined {
+    if (!ts.isVariableDeclaration(declaration) || !this.tree.uses(name, declaration).every(isGone))
+      return undefined;
+    const { parent: list, initializer } = declaration;
+    const isAlone = ts.isVariableDeclarationList(list) && list.declarations.length === 1;
+    if (!isAlone || !ts.isVariableStatement(list.parent) || !ts.isBlock(list.parent.parent)) return undefined;
+    const isConstructed = initializer && has(initializer, ts.isNewExpression);
+    return initializer && (isConstructed || this.hasSideEffects(spanOf(initializer)))
+      ? undefined
+      : spanOf(list.parent);
   }
 
   unmapByScope(map: Span, unmaps: readonly Span[]): Edit[] | undefined {
