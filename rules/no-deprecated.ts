@@ -1,9 +1,10 @@
 import type { DeprecatedMapping, Obstacle } from "../src/engine/report.js";
 import type { Call, IrFunction } from "../src/ir/ir.js";
 import type { Change, NewCall, Rewriter } from "../src/ir/rewriter.js";
+import { variablesNamedIn } from "../src/ir/rewriting/arguments.js";
 import { type Site, encloses, textOf } from "../src/ir/source.js";
 import type { Note, Problem, Rule, Suggestion } from "./rule.js";
-import { apiOf, effectOf, isDispose, oncePerSite, unmapArgument, writtenCallsOf } from "./shared/calls.js";
+import { apiOf, effectOf, writtenCallsOf } from "./shared/calls.js";
 import { suggestion } from "./shared/define.js";
 import { OBSTACLES } from "./shared/obstacles.js";
 import { UNMAP_FUNCTIONS } from "./shared/unmap-call.js";
@@ -16,7 +17,15 @@ const REASONS = {
 
 const RANKED_OBSTACLES = Object.keys(OBSTACLES);
 /** These say only that the code may count on what `kmap_atomic` turns off. */
-const SIDE_EFFECT_OBSTACLES: ReadonlySet<Obstacle> = new Set(["unknown-call", "user-copy", "per-cpu"]);
+const SIDE_EFFECT_OBSTACLES: ReadonlySet<Obstacle> = new Set([
+  "unknown-call",
+  "user-copy",
+  "per-cpu",
+  "takes-over",
+  "assembly",
+  "stand-in",
+  "overridable",
+]);
 
 const plainCalls = (...names: string[]): NewCall[] => names.map((name) => ({ name, arguments: [] }));
 const DISABLE = plainCalls("preempt_disable", "pagefault_disable");
@@ -57,7 +66,7 @@ function convertible(mapping: DeprecatedMapping, fn: IrFunction, rewriter: Rewri
     site: mapping.call.site,
     message: `${headline(mapping)}, and this call can be converted to ${quote(replacementOf(mapping))} ${how}`,
     label: "nothing stands in the way",
-    notes: unmapsOf(mapping).map(({ call }) => ({ site: call.site, message: "it is unmapped here" })),
+    notes: mapping.unmaps.map(({ call }) => ({ site: call.site, message: "it is unmapped here" })),
     reason: REASONS[mapping.kind],
     help: conversionAdvice(mapping) + (fix ? "; `--fix` does this" : ""),
     fix,
@@ -66,7 +75,14 @@ function convertible(mapping: DeprecatedMapping, fn: IrFunction, rewriter: Rewri
 
 function blocked(mapping: DeprecatedMapping, fn: IrFunction, rewriter: Rewriter): Problem {
   const { site } = mapping.call;
+  // That code is out of sight adds nothing to a definite obstacle in the same place.
+  const isRedundant = (one: DeprecatedMapping["obstacles"][number]): boolean =>
+    one.reason === "unknown-call" &&
+    mapping.obstacles.some(
+      (other) => other !== one && other.reason !== "unproven" && encloses(other.site, one.site),
+    );
   const obstacles = mapping.obstacles
+    .filter((one) => !isRedundant(one))
     .toSorted((one, other) => RANKED_OBSTACLES.indexOf(one.reason) - RANKED_OBSTACLES.indexOf(other.reason))
     .map((obstacle) => ({ ...obstacle, ...wordingOf(obstacle, mapping, fn) }));
   const elsewhere = obstacles.filter((obstacle) => !encloses(site, obstacle.site));
@@ -110,50 +126,57 @@ function wordingOf(
       };
 }
 
-function unmapsOf({ unmaps }: DeprecatedMapping): DeprecatedMapping["unmaps"] {
-  return oncePerSite(unmaps, ({ call }) => call.site);
-}
-
-/** The map call with all its unmaps. `using` needs no change: it unmaps whatever it is given. */
+/** The map calls with all their unmaps. */
 function conversion(mapping: DeprecatedMapping, fn: IrFunction): Change[] | undefined {
-  const changes: Change[] = [{ kind: "replace", call: mapping.call, name: replacementOf(mapping) }];
-  for (const { call, address } of unmapsOf(mapping)) {
-    if (isDispose(call)) continue;
+  const { calls, kind, unmaps } = mapping;
+  const changes = calls.map((call): Change => ({ kind: "replace", call, name: replacementOf(mapping) }));
+  for (const { call, address } of unmaps) {
     const change = { kind: "replace", call, name: UNMAP_FUNCTIONS.local } as const;
-    if (mapping.kind === "atomic") changes.push(change);
-    else if (!address || !isPageDispensable(call, mapping.call, fn)) return undefined;
-    else {
-      const mappedAt = mapping.call.site;
+    // Every member of a group must come to the same edits.
+    const mappedAt = calls.findLast(({ site }) => site.start < call.site.start)?.site ?? calls[0]?.site;
+    if (kind === "atomic") changes.push(change);
+    else if (!address || !mappedAt || !isPageDispensable(call, calls, fn)) return undefined;
+    else
       changes.push({ ...change, arguments: [{ kind: "address", name: address, mappedAt, isProved: true }] });
-    }
   }
-  return changes;
+  if (kind === "atomic") return changes;
+  const expressions = unmaps.flatMap(({ call }) => call.argumentSites);
+  return [...changes, { kind: "discard", expressions, kept: unmaps.flatMap(({ address }) => address ?? []) }];
 }
 
 function callsWithin(site: Site, fn: IrFunction): Call[] {
   return writtenCallsOf(fn).filter((call) => encloses(site, call.site));
 }
 
-/** The conversion drops the argument of `kunmap`, so the calls in it must do nothing but name the page. */
-function isPageDispensable(unmap: Call, map: Call, fn: IrFunction): boolean {
-  const page = unmapArgument(unmap);
+/** The conversion drops the argument of `kunmap`, so that must do nothing but name the page. */
+function isPageDispensable({ argumentSites: [page] }: Call, maps: readonly Call[], fn: IrFunction): boolean {
   if (!page) return false;
-  const repeatsMap = map.argumentSites.some((site) => textOf(site) === textOf(page));
-  return repeatsMap || callsWithin(page, fn).every((call) => effectOf(call, "pure"));
+  const calls = callsWithin(page, fn);
+  if (!calls.every((call) => effectOf(call, "pure"))) return false;
+  if (page.file.language !== "c") return true;
+  // Any other name may be a macro, which hides what it does.
+  const plain = [...fn.variables.map(({ name }) => name), ...calls.map(({ callee }) => callee.name)];
+  const mapped = maps.flatMap(({ argumentSites }) => argumentSites.map(textOf)).flatMap(variablesNamedIn);
+  const text = textOf(page);
+  return variablesNamedIn(text).every(
+    (name) => plain.includes(name) || (mapped.includes(name) && !new RegExp(`${name}\\s*\\(`).test(text)),
+  );
 }
 
 function explicitSideEffects(mapping: DeprecatedMapping, fn: IrFunction, rewriter: Rewriter): Suggestion[] {
-  const { site } = mapping.call;
+  const { calls, unmaps } = mapping;
   const changes = conversion(mapping, fn);
-  const unmaps = unmapsOf(mapping).map(({ call }) => call);
-  // The argument would now be evaluated with preemption off.
-  const argumentSleeps = callsWithin(site, fn).some(
-    (call) => apiOf(call)?.sleeps ?? effectOf(call, "allocate"),
+  // The argument would now be evaluated with preemption and page faults off.
+  const mayArgumentSleep = calls.some((map) =>
+    callsWithin(map.site, fn).some(
+      (call) =>
+        call !== map && (call.callee.kind !== "api" || (apiOf(call)?.sleeps ?? effectOf(call, "allocate"))),
+    ),
   );
-  if (!changes || argumentSleeps || unmaps.some(isDispose)) return [];
+  if (!changes || mayArgumentSleep || mapping.endsWithScope) return [];
   return suggestion("convert it, and keep preemption and page faults off explicitly", rewriter, [
-    { kind: "insert-before", call: site, calls: DISABLE },
+    ...calls.map(({ site }): Change => ({ kind: "insert-before", call: site, calls: DISABLE })),
     ...changes,
-    ...unmaps.map((call): Change => ({ kind: "insert-after", call: call.site, calls: ENABLE })),
+    ...unmaps.map(({ call }): Change => ({ kind: "insert-after", call: call.site, calls: ENABLE })),
   ]);
 }

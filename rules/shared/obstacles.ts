@@ -17,6 +17,26 @@ export const OBSTACLES: Readonly<Record<Obstacle, ObstacleWording>> = {
     fact: "the mapping outlives the function",
     remedy: "check that every caller unmaps it in the same context and in stack order",
   },
+  stored: {
+    fact: "the address is stored where another context may find it",
+    remedy: "check that only this task uses the stored address",
+  },
+  "other-context": {
+    fact: "work that goes to another context may rely on it",
+    remedy: "check that the other context neither looks the address up by page nor has to wait for the unmap",
+  },
+  interleaved: {
+    fact: "it is live across a wait, and its function runs side by side with other code of the task",
+    remedy: "unmap before the wait and map again after it, or await each call in turn",
+  },
+  "same-page": {
+    fact: "its page is mapped twice, and each address lasts until the last `kunmap`",
+    remedy: "map the page once",
+  },
+  pins: {
+    fact: "a local mapping would keep the task on a CPU that may go offline",
+    remedy: "unmap before the CPU goes offline or online",
+  },
   await: {
     fact: "the mapping is live across an `await` or `yield`",
     remedy: "unmap before the wait and map again after it",
@@ -42,7 +62,7 @@ export const OBSTACLES: Readonly<Record<Obstacle, ObstacleWording>> = {
     remedy: "find the other callers of the function that unmaps, which must change too",
   },
   "shared-unmap": {
-    fact: "its unmap also serves another map call",
+    fact: "its unmap also serves a mapping that cannot be converted with it",
     remedy: "find the other map calls that share the unmap, which must change too",
   },
   unproven: {
@@ -56,6 +76,26 @@ export const OBSTACLES: Readonly<Record<Obstacle, ObstacleWording>> = {
   "per-cpu": {
     fact: "shared or per-CPU state may rely on preemption being off",
     remedy: "put `preempt_disable()` and `preempt_enable()` around the code that needs them",
+  },
+  "takes-over": {
+    fact: "it keeps preemption or page faults off after another protection has ended",
+    remedy: "end the other protection after the unmap",
+  },
+  assembly: {
+    fact: "inline assembly runs while it is live",
+    remedy: "check that the assembly does not depend on the kind of mapping",
+  },
+  "stand-in": {
+    fact: "a function or macro that runs under it may be another one in some configuration or architecture",
+    remedy: "check every definition of what runs under the mapping",
+  },
+  overridable: {
+    fact: "a method that runs under it can be overridden",
+    remedy: "check every implementation of the method, or make it private",
+  },
+  assumed: {
+    fact: "it is verified only on an assumption",
+    remedy: "check the assumption, which the JSON report gives under `mappings`",
   },
   "unknown-call": {
     fact: "code that is out of sight may rely on it",

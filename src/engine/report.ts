@@ -115,6 +115,16 @@ export type Obstacle =
   | "handed-over"
   /** It reaches another context or a global. */
   | "shared"
+  /** Its address is put in memory, where another context may find it. */
+  | "stored"
+  /** Work is handed to another context while it is live. */
+  | "other-context"
+  /** It is live across a wait, in a function that runs side by side with other code of its task. */
+  | "interleaved"
+  /** Its page has a second `kmap` mapping. */
+  | "same-page"
+  /** A CPU goes offline or online under it, and a local mapping pins the task. */
+  | "pins"
   /** It is not unmapped in stack order. */
   | "order"
   /** It is live across an `await` or `yield` that the scheduler does not know of. */
@@ -123,21 +133,37 @@ export type Obstacle =
   | "depth"
   | "page-address"
   | "unmapped-in-helper"
-  /** One of its unmaps also serves another map call. */
+  /** One of its unmaps also serves a mapping that cannot be converted with it. */
   | "shared-unmap"
   /** No variable holds an address within the page where `kunmap` is called. */
   | "no-address"
-  /** Unseen code gets the address or page, or runs in the atomic section. */
+  /** Code runs under it that is out of sight, or not known to be indifferent to the kind of mapping. */
   | "unknown-call"
+  | "assembly"
+  /** A callee has another definition, or may have one, in some configuration or architecture. */
+  | "stand-in"
+  | "overridable"
+  /** A lock or the like ends in the atomic section, which then goes on protecting what that did. */
+  | "takes-over"
   | "user-copy"
   /** The atomic section uses per-CPU or global state, which may count on preemption being off. */
   | "per-cpu"
+  /** It is verified only on an assumption. */
+  | "assumed"
   /** It has a fault of its own, or the analysis lost sight of it. */
   | "unproven";
 
 export interface DeprecatedMapping {
   readonly call: Call;
+  /** It and the map calls that share an unmap with it. The members below are about them all. */
+  readonly calls: readonly Call[];
   readonly kind: "kmap" | "atomic";
+  /** On some path the end of a `using` scope unmaps it. */
+  readonly endsWithScope: boolean;
+  /** It is live across an `await`. */
+  readonly waits: boolean;
+  /** The calls that run under it. Each is an obstacle, or is known to be harmless. */
+  readonly audited: readonly Site[];
   /** Its unmaps in this function. `address` names a variable that holds the address on every path there. */
   readonly unmaps: readonly { readonly call: Call; readonly address?: string }[];
   /** The first site of each kind of obstacle. Empty if the conversion is proved safe. */

@@ -18,8 +18,6 @@ export const EFFECT = {
   faults: 1 << 1,
   /** It changes memory that outlives the call. */
   stores: 1 << 2,
-  /** It may count on preemption or page faults being off. */
-  needsContext: 1 << 3,
 
   // On a value that it is given, directly or at the end of an access path.
   uses: 1 << 4,
@@ -86,15 +84,12 @@ function effectsOfApi({ effect, sleeps }: ApiFunction, { arguments: given }: Cal
       );
     }
     case "access":
-      if (effect.operation === "user-copy") return EFFECT.stores | EFFECT.needsContext | EFFECT.faults;
+      if (effect.operation === "user-copy") return EFFECT.stores | EFFECT.faults;
       return (
         (effect.operation && effect.operation !== "search" ? EFFECT.stores : 0) | (sleeps ? EFFECT.sleeps : 0)
       );
     case "unmap":
       return EFFECT.stores | (sleeps ? EFFECT.sleeps : 0) | (effect.mapping === "kmap" ? EFFECT.unmaps : 0);
-    case "per-cpu":
-    case "asks-context":
-      return EFFECT.needsContext;
     default:
       return sleeps ? EFFECT.sleeps | EFFECT.stores : 0;
   }
@@ -109,13 +104,8 @@ export function effectsOfFunction(fn: IrFunction): LocalEffects {
   );
   const isLocal = (base: Expression): boolean =>
     base.kind === "reference" ? isLocal(base.place.base) : base.kind === "variable" && locals.has(base.id);
-  const conditions = fn.blocks.map(({ terminator: end }) =>
-    end.kind === "branch" ? end.condition : end.kind === "return" ? end.value : undefined,
-  );
 
-  let effects = [...instructions.flatMap(operandsOf), ...conditions].some(mentionsGlobal)
-    ? EFFECT.needsContext
-    : 0;
+  let effects = 0;
   let indirect: Call | undefined;
   const edges: { call: Call; target: FunctionRef }[] = [];
   for (const step of instructions) {

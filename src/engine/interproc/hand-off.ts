@@ -1,7 +1,6 @@
 /** Code and data that go to another context. */
 import { isStacked } from "../../api/effects.js";
 import { checkSharing } from "../checkers/escape.js";
-import { inspectHandOff } from "../migration/obstacles.js";
 import { REASONS } from "../reasons.js";
 import type { Invocation, Outcome } from "../state/context.js";
 import { giveUp, implicate } from "../state/give-up.js";
@@ -17,7 +16,6 @@ import { Translation } from "./translation.js";
 /** A call such as `schedule_work` or `setTimeout`: its callbacks run later, and its data goes with them. */
 export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumable<Outcome[]> {
   const { frame, state, args } = invocation;
-  inspectHandOff(invocation, args);
   checkSharing(
     invocation,
     args.filter((argument) => argument.kind !== "closure"),
@@ -46,7 +44,6 @@ export function* runElsewhere(
   const { frame, state, call } = invocation;
   const { fn, captures, receiver, args } = activation;
   const given = [...captures, ...args, ...(receiver ? [receiver] : [])];
-  inspectHandOff(invocation, given);
 
   const { pass } = frame.entry;
   const context = new CallingContext(state, { ...activation, context: "other", pass, mayMap: true });

@@ -8,7 +8,6 @@ import { isAtomic } from "../checkers/sleep.js";
 import { type Exposure, exposuresOf, pathFrom } from "../effects/access-paths.js";
 import type { Answer, Effects } from "../effects/effects.js";
 import { EFFECT } from "../effects/local.js";
-import { inspectAtomicCall, inspectExposure } from "../migration/obstacles.js";
 import { ASSUMPTIONS, REASONS } from "../reasons.js";
 import type { Reason } from "../report.js";
 import type { Invocation } from "../state/context.js";
@@ -161,7 +160,7 @@ export class Risks {
 
   /** Applies the effect summary to all that is not at risk. Gives the arguments, without stale addresses that go unused. */
   settleRest(): readonly Term[] {
-    const { invocation, effects, target, sleeping } = this;
+    const { invocation, sleeping } = this;
     const { frame, state, args, call } = invocation;
     const unused = this.exposures.filter(
       (exposure) =>
@@ -173,8 +172,6 @@ export class Risks {
     if (!this.sleeps && atomic.length > 0) {
       if (sleeping) this.note(atomic, sleeping, ASSUMPTIONS.doesNotSleep);
       else giveUp(invocation, atomic, REASONS.maySleep(call.site), "follow");
-      // A conversion is out of the question otherwise.
-      if (sleeping?.kind === "no") inspectAtomicCall(invocation, effects.ask(target, EFFECT.needsContext));
     }
     frame.maySleep ||= sleeping?.kind === "sprawling";
     return args.map((argument, position) =>
@@ -188,8 +185,6 @@ export class Risks {
     const { state, args, call } = invocation;
     const { what, subject, place } = exposure;
     const ask = (wanted: number): Answer => effects.ask(target, wanted, subject);
-    if (mapping.kind === "kmap" && !mapping.release)
-      inspectExposure(invocation, mapping, ask(EFFECT.keeps | EFFECT.looksUp));
     if (what === "page") return false;
 
     const answer = ask(gravest(exposure) | hazardsTo(exposure, args));

@@ -2,7 +2,6 @@
 import { DISPOSE, type FunctionRef, type Target } from "../../ir/ir.js";
 import { callsOf, definitionsOf } from "../../ir/operands.js";
 import type { Effects } from "../effects/effects.js";
-import { inspectUnseenCall } from "../migration/obstacles.js";
 import { ASSUMPTIONS, REASONS } from "../reasons.js";
 import { type Invocation, type Outcome, operandsOf } from "../state/context.js";
 import { assumeFor, giveUp } from "../state/give-up.js";
@@ -41,7 +40,6 @@ export function callUnseen(invocation: Invocation, effects: Effects, target?: Fu
     const operands = operandsOf(invocation);
     const reach = new Reach(state, operands);
     const given = reach.mappings();
-    inspectUnseenCall(invocation, reach);
     assumeFor(invocation, given, ASSUMPTIONS.borrows(name));
     assumeFor(invocation, state.live("atomic"), ASSUMPTIONS.doesNotSleep(name));
     if (frame.semantics.hasExceptionsAndPromises && !frame.options.assumeCallsThrow) {

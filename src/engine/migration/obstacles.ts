@@ -1,23 +1,15 @@
 /**
- * May this `kmap` or `kmap_atomic` become local? These look on as the paths are explored, and note what
- * depends on something that the conversion would take away. They never change a state.
+ * The obstacles to a conversion that depend on the path: how long a mapping lives, and its place among the others.
+ * These look on as the paths are explored, and never change a state.
  */
-import { type Effect, PAGE_SIZE, isStacked } from "../../api/effects.js";
-import type { Expression, Instruction } from "../../ir/ir.js";
-import { operandsOf, subexpressionsOf } from "../../ir/operands.js";
-import type { Site } from "../../ir/source.js";
-import type { Answer } from "../effects/effects.js";
+import { type Effect, type MappingKind, PAGE_SIZE, isStacked } from "../../api/effects.js";
 import type { Obstacle } from "../report.js";
 import type { Invocation, TransferContext } from "../state/context.js";
-import type { Frame } from "../state/frame.js";
 import { type Mapping, isOwn } from "../state/mapping.js";
-import { type Reach, isGlobal, mappingsReachedBy } from "../state/reach.js";
-import type { State } from "../state/state.js";
 import { baseOf, subtract } from "../symbolic/linear.js";
 import { rangeOf } from "../symbolic/path-condition.js";
 import { between, isWithin } from "../symbolic/range.js";
-import { type Term, operandsIf } from "../symbolic/term.js";
-import { evaluate } from "../transfer/evaluate.js";
+import type { Term } from "../symbolic/term.js";
 
 type Deprecated = "kmap" | "atomic";
 
@@ -34,78 +26,10 @@ function obstruct(
   }
 }
 
-function obstructBoth(context: TransferContext, reason: Obstacle, among: readonly Mapping[]): void {
-  obstruct(context, reason, "kmap", among);
-  obstruct(context, reason, "atomic", among);
-}
-
-export function holdsDeprecated({ mappings }: State): boolean {
-  return mappings.some(
-    ({ kind, owner, release }) => !release && (kind === "kmap" || kind === "atomic" || owner === "frame"),
-  );
-}
-
-/** The first place in `expression` that is in a global, or is reached through one. */
-function globalUseIn(frame: Frame, state: State, expression: Expression | undefined): Site | undefined {
-  if (!expression) return undefined;
-  const isInGlobal =
-    expression.kind === "load" && isGlobal(evaluate(frame, state.clone(), expression.place.base));
-  return isInGlobal
-    ? expression.place.site
-    : subexpressionsOf(expression).flatMap((inner) => globalUseIn(frame, state, inner) ?? [])[0];
-}
-
-/** Without `kmap_atomic`, another task may run in the middle of a use of global state. */
-export function inspectExpression(frame: Frame, state: State, expression: Expression | undefined): void {
-  const site = state.live("atomic").length > 0 ? globalUseIn(frame, state, expression) : undefined;
-  if (site) obstruct({ frame, state, trace: frame.at(site) }, "per-cpu", "atomic");
-}
-
-export function inspectInstruction(frame: Frame, state: State, instruction: Instruction): void {
-  for (const operand of operandsOf(instruction)) inspectExpression(frame, state, operand);
-  if (instruction.kind !== "store" && instruction.kind !== "await") return;
-  const context = { frame, state, trace: frame.at(instruction.site) };
-  const valueOf = (expression: Expression): Term => evaluate(frame, state.clone(), expression);
-  if (instruction.kind === "await") {
-    if (!instruction.value || !operandsIf(valueOf(instruction.value), "promise"))
-      obstruct(context, "await", "kmap");
-  } else if (isGlobal(valueOf(instruction.place.base))) {
-    obstruct(context, "per-cpu", "atomic");
-    obstructBoth(context, "shared", mappingsReachedBy(state, [valueOf(instruction.value)]));
-  }
-}
-
 export function inspectExit(context: TransferContext): void {
-  obstructBoth(context, "handed-over", context.state.live().filter(isOwn));
-}
-
-export function inspectHandOff(context: TransferContext, values: readonly Term[]): void {
-  obstructBoth(context, "shared", mappingsReachedBy(context.state, values));
-}
-
-function isOpen(answer: Answer): boolean {
-  return answer.kind !== "no" || answer.assuming !== undefined;
-}
-
-/** `answer` is whether the callee may count on the atomic section. */
-export function inspectAtomicCall(context: TransferContext, answer: Answer): void {
-  if (isOpen(answer)) obstruct(context, answer.kind === "yes" ? "per-cpu" : "unknown-call", "atomic");
-}
-
-/** `answer` is whether the callee may keep the address that it is given, or look it up by its page. */
-export function inspectExposure(context: TransferContext, mapping: Mapping, answer: Answer): void {
-  if (isOpen(answer)) obstruct(context, "unknown-call", "kmap", [mapping]);
-}
-
-/** `reach` is what the callee can get at. */
-export function inspectUnseenCall(context: TransferContext, reach: Reach): void {
-  obstruct(context, "unknown-call", "atomic");
-  obstruct(
-    context,
-    "unknown-call",
-    "kmap",
-    context.state.live("kmap").filter(({ base, page }) => reach.has(base) || reach.covers(page)),
-  );
+  const own = context.state.live().filter(isOwn);
+  obstruct(context, "handed-over", "kmap", own);
+  obstruct(context, "handed-over", "atomic", own);
 }
 
 function variableHolding({ frame, state }: TransferContext, mapping: Mapping): string | undefined {
@@ -117,14 +41,24 @@ function variableHolding({ frame, state }: TransferContext, mapping: Mapping): s
 }
 
 /** As local mappings, those of `kmap` would have to go in stack order too. */
-function inspectUnmap(invocation: Invocation, mapping: Mapping | undefined, isDeprecated: boolean): void {
+function inspectUnmap(invocation: Invocation, mapping: Mapping | undefined, unmapped: MappingKind): void {
   const { frame, state, trace } = invocation;
   const live = state
     .live()
     .filter(({ kind, owner }) => kind !== "vmap" && owner !== "other-context" && owner !== "frame");
-  const later = mapping ? live.slice(live.indexOf(mapping) + 1) : live.filter(isOwn);
+  // One that is not known here is the caller's, and so older than all of the function's own.
+  const later = mapping
+    ? live.slice(live.indexOf(mapping) + 1)
+    : live.filter((one) => isOwn(one) && isStacked(unmapped));
   if (later.length > 0) obstruct(invocation, "order", "kmap", mapping ? [mapping, ...later] : later);
-  if (isDeprecated)
+  if (mapping && live.length > frame.options.maxNesting) obstruct(invocation, "depth", "kmap", [mapping]);
+  // `kmap` counts the users of a page, so that either address is good until the last `kunmap`.
+  const twins = live.filter(
+    ({ kind, page }) => kind === "kmap" && mapping?.kind === kind && page === mapping.page,
+  );
+  if (twins.length > 1) obstruct(invocation, "same-page", "kmap", twins);
+  // A guessed path has no mappings, so it does not tell whose unmap this is.
+  if (unmapped !== "local" && (mapping ?? !state.isSpeculative))
     frame.observe(state, trace, {
       kind: "deprecated-unmap",
       mapping,
@@ -134,7 +68,7 @@ function inspectUnmap(invocation: Invocation, mapping: Mapping | undefined, isDe
 
 export function inspectDispose(invocation: Invocation, address: Term): void {
   const mapping = invocation.state.mappingAt(address);
-  if (mapping && !mapping.release) inspectUnmap(invocation, mapping, true);
+  if (mapping && !mapping.release) inspectUnmap(invocation, mapping, mapping.kind);
 }
 
 export function inspectApiCall(invocation: Invocation, effect: Effect): void {
@@ -148,20 +82,12 @@ export function inspectApiCall(invocation: Invocation, effect: Effect): void {
           ? mapping.page === argument
           : argument && state.mappingAt(argument) === mapping,
       );
-    return inspectUnmap(
-      invocation,
-      named?.kind === effect.mapping ? named : undefined,
-      effect.mapping !== "local",
-    );
+    return inspectUnmap(invocation, named?.kind === effect.mapping ? named : undefined, effect.mapping);
   }
-  if (!holdsDeprecated(state)) return;
-  if (effect.kind === "per-cpu") obstruct(invocation, "per-cpu", "atomic");
-  if (effect.kind === "access" && effect.operation === "user-copy")
-    obstruct(invocation, "user-copy", "atomic");
-  if (effect.kind === "page-address") obstruct(invocation, "page-address", "kmap");
   const slots =
     effect.kind === "page-helper" ? effect.slots : Number(effect.kind === "map" && effect.mapping !== "vmap");
+  if (slots === 0) return;
   const held = state.live().filter(({ kind }) => isStacked(kind) || kind === "kmap");
-  if (slots > 0 && (held.length + slots > frame.options.maxNesting || held.some(({ segment }) => segment)))
+  if (held.length + slots > frame.options.maxNesting || held.some(({ segment }) => segment))
     obstruct(invocation, "depth", "kmap");
 }

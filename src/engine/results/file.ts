@@ -4,6 +4,7 @@ import { type Site, isSameSite } from "../../ir/source.js";
 import { memo } from "../../util/maps.js";
 import type { Summary } from "../interproc/summary.js";
 import { LIMITS } from "../limits.js";
+import { withSettledConversions } from "../migration/callers.js";
 import { ASSUMPTIONS, REASONS } from "../reasons.js";
 import type { Fault, FileContext, FunctionReport, MappingVerdict, Reason } from "../report.js";
 import { type Observation, isFault, isManifest } from "../state/events.js";
@@ -162,7 +163,6 @@ export function reconcile(
 ): FunctionReport[] {
   const hasCaller = (fn: IrFunction): boolean =>
     reports.some(({ context }) => context.callees.has(fn)) || isCalledElsewhere(fn);
-  return withInnerMarks(withoutRepeats(withSuitedHelpers(reports))).map((report) =>
-    withCallersInSight(report, hasCaller),
-  );
+  const marked = withInnerMarks(withoutRepeats(withSuitedHelpers(reports)));
+  return withSettledConversions(marked.map((report) => withCallersInSight(report, hasCaller)));
 }

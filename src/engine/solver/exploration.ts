@@ -9,12 +9,7 @@ import { Caller } from "../interproc/calls.js";
 import { checkRecursionAssumption } from "../interproc/recursion.js";
 import type { Resumable, Summary } from "../interproc/summary.js";
 import { LIMITS } from "../limits.js";
-import {
-  holdsDeprecated,
-  inspectExit,
-  inspectExpression,
-  inspectInstruction,
-} from "../migration/obstacles.js";
+import { inspectExit } from "../migration/obstacles.js";
 import type { Reason } from "../report.js";
 import { confirmLeaks } from "../state/cursors.js";
 import { isFault } from "../state/events.js";
@@ -187,7 +182,6 @@ export class Exploration {
     const { frame } = this;
     for (const instruction of block.instructions) {
       const { unknownCalls } = frame;
-      for (const state of states) if (holdsDeprecated(state)) inspectInstruction(frame, state, instruction);
       if (instruction.kind === "call") states = yield* this.call(block, instruction, states);
       else for (const state of states) execute(frame, state, instruction);
       if (frame.unknownCalls > unknownCalls) this.guessThrow(block, states[0]);
@@ -233,7 +227,6 @@ export class Exploration {
       case "jump":
         return this.goTo(terminator.to, state);
       case "branch":
-        inspectExpression(frame, state, terminator.condition);
         return takeBranch(frame, state, id, terminator, (to, taken) => this.goTo(to, taken));
       case "return":
         return this.finish(

@@ -25,7 +25,8 @@ function preconditionOf(event: Event, facts: PathCondition): PathCondition {
 
 /** A mapping that more calls may have made has more verdicts to bear on. */
 function makersKey(event: Event): string {
-  const isForVerdicts = isFault(event) || event.kind === "gave-up" || event.kind === "assumption";
+  const isForVerdicts =
+    isFault(event) || ["gave-up", "assumption", "obstacle", "deprecated-unmap"].includes(event.kind);
   return isForVerdicts
     ? mappingsIn(event)
         .flatMap(({ makers = [] }) => makers.map(identify))
