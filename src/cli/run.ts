@@ -59,11 +59,21 @@ export async function run(args: Arguments, settings: Settings, io: Io): Promise<
 
   const { planFixes, textsOf } = await import("./fix.js");
   const { patchFor, saveRewrite } = await import("./save.js");
-  const plan = await planFixes(found, (files, texts) => checkWith(texts, targetsFrom(files, [])));
+  const plan = await planFixes(whole, found.diagnostics, (texts, files) =>
+    checkWith(texts, files && targetsFrom(files, [])),
+  );
+  for (const { path, line, trouble } of plan.refusals) {
+    const place = trouble.path === path ? "" : ` in ${relativePath(io.cwd, trouble.path)}`;
+    tell(
+      io,
+      `${relativePath(io.cwd, path)}:${line}: not fixed, since that would leave ${trouble.what}${place}`,
+    );
+  }
   const failures = flags.fix ? plan.rewrites.flatMap((rewrite) => saveRewrite(rewrite) ?? []) : [];
   const done = plan.rewrites.filter(({ original }) => !failures.some(({ path }) => path === original.path));
-  const left = done.length > 0 ? filter(await checkWith(textsOf(done))) : found;
-  const outcome = { ...left, errors: [...left.errors, ...plan.errors, ...failures] };
+  const after = failures.length > 0 ? await checkWith(textsOf(done)) : plan.outcome;
+  const left = after ? filter(after) : found;
+  const outcome = { ...left, errors: [...left.errors, ...failures] };
 
   const fixes = done.reduce((sum, rewrite) => sum + rewrite.fixes, 0);
   tell(

@@ -52,6 +52,34 @@ describe("--fix", () => {
     expect(read(cwd, "a.c")).toContain("kmap(");
   });
 
+  test("takes back a fix that would overflow the stack of a caller in another file", async () => {
+    const peek = (name: string) =>
+      `int ${name}(struct page *page)\n{\n\tint *p = kmap(page), n = p[0];\n\tkunmap(page);\n\treturn n;\n}\n`;
+    const cwd = workspace({
+      "kmap-lint.json": JSON.stringify({ rules: { "max-nesting": ["error", { max: 1 }] } }),
+      "lib/peek.c": peek("under") + peek("alone"),
+      "user.c":
+        "void use(struct page *a, struct page *b)\n{\n\tint *p = kmap_local_page(a);\n\tp[0] = under(b);\n\tkunmap_local(p);\n}\n",
+    });
+    const { code, stderr } = await kmapLint(cwd, ["--fix"]);
+    expect(stderr).toMatch(
+      /peek\.c:3: not fixed, since that would leave a finding of max-nesting in `use` in user\.c/,
+    );
+    expect(code).toBe(0);
+    expect(read(cwd, "lib/peek.c").match(/kmap\w*\(/g)).toEqual(["kmap(", "kmap_local_page("]);
+    expect((await kmapLint(cwd, ["--fix"])).stderr).toContain("fixed 0 findings");
+  });
+
+  test("keeps lines aligned with any parenthesis that moves", async () => {
+    const text = (name: string, unmap: string) => {
+      const head = `        char *p = ${name}(nth_page(`;
+      return `void f(struct page *a)\n{\n${head}a,\n${" ".repeat(head.length)}1));\n        ${unmap}(p);\n}\n`;
+    };
+    const cwd = workspace({ "a.c": text("kmap_atomic", "kunmap_atomic") });
+    await kmapLint(cwd, ["--fix"]);
+    expect(read(cwd, "a.c")).toBe(text("kmap_local_page", "kunmap_local"));
+  });
+
   test("applies no suggestion and no suppressed fix, and reports what is left", async () => {
     const text = `/* eslint-disable kmap/no-deprecated */ ${MISORDERED}${deprecated()}`;
     const cwd = workspace({ "a.ts": text });

@@ -34,6 +34,8 @@ const HIGHMEM_H = `
 #include <string.h>
 #include <errno.h>
 #define PAGE_SIZE 4096UL
+typedef unsigned char u8;
+typedef unsigned int u32;
 struct page;
 struct folio;
 void *kmap(struct page *), *kmap_atomic(struct page *), *kmap_local_page(struct page *);
