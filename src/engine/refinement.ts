@@ -1,12 +1,12 @@
 /** Merging can invent a path, so a fault counts only if it survives a closer look. */
-import type { IrFunction } from "../ir/ir.js";
+import type { Call, IrFunction } from "../ir/ir.js";
 import type { Site } from "../ir/source.js";
 import { plainEntry } from "./interproc/calling-context.js";
 import type { Summary } from "./interproc/summary.js";
 import { LIMITS } from "./limits.js";
 import { REASONS } from "./reasons.js";
 import { type Observation, diagnosticKey, isFault, isManifest, mappingsIn } from "./state/events.js";
-import { type Mapping, areSiblings } from "./state/mapping.js";
+import { type Mapping, areSiblings, makersOf } from "./state/mapping.js";
 import { type Pass, CHEAP, COUNTING, NARROW, SAMPLING, WIDE } from "./state/pass.js";
 import type { Summaries } from "./summaries.js";
 import { NO_FACTS } from "./symbolic/path-condition.js";
@@ -42,6 +42,21 @@ function leaksOnEveryPath(
   );
 }
 
+/** Every pass covers all paths. So nothing that a later one says counts against a mapping which `first` has cleared. */
+function isOpenAfter(first: Summary): (observation: Observation) => boolean {
+  const bearsOnVerdict = ({ event }: Observation): boolean =>
+    event.kind === "gave-up" ||
+    (isFault(event) && event.kind !== "overrun" && event.kind !== "highmem-address");
+  const callsOf = ({ event }: Observation): Call[] => mappingsIn(event).flatMap(makersOf);
+  const open = new Set(first.observations.filter(bearsOnVerdict).flatMap(callsOf));
+  const isCleared = (call: Call): boolean => first.unmapped.has(call.site) && !open.has(call);
+  return (observation) => {
+    const calls =
+      bearsOnVerdict(observation) && !first.skipped && !first.incomplete ? callsOf(observation) : [];
+    return calls.length === 0 || !calls.every(isCleared);
+  };
+}
+
 class Refinement {
   private summary: Summary;
   private readonly first: Summary;
@@ -67,8 +82,22 @@ class Refinement {
 
     if (!this.lookCloser(NARROW)) return this.concluded(false);
     const open = this.unwitnessed();
-    const last = open.some(({ event }) => event.kind === "nesting") ? COUNTING : WIDE;
-    return this.concluded(open.length === 0 || this.lookCloser(last));
+    if (open.some(({ event }) => event.kind === "nesting")) return this.concluded(this.count());
+    return this.concluded(open.length === 0 || this.lookCloser(WIDE));
+  }
+
+  /** Drops the nesting faults that do not happen when mappings are counted one by one. Says whether that settles all. */
+  private count(): boolean {
+    const counted = this.explore(COUNTING);
+    if (counted.skipped) return false;
+    const keys = new Set(counted.observations.filter(isManifest).map(diagnosticKey));
+    const isRefuted = (one: Observation): boolean =>
+      isManifest(one) && one.event.kind === "nesting" && !keys.has(diagnosticKey(one));
+    this.summary = {
+      ...this.summary,
+      observations: this.summary.observations.filter((one) => !isRefuted(one)),
+    };
+    return this.unwitnessed().every((one) => keys.has(diagnosticKey(one)));
   }
 
   private explore(pass: Pass): Summary {
@@ -103,7 +132,7 @@ class Refinement {
     // A segment covers more than its loop can do, in every pass.
     const restsOnFolding = ({ event }: Observation): boolean =>
       event.kind !== "nesting" && mappingsIn(event).some(({ origin }) => folded.includes(origin[0].site));
-    const observations = this.summary.observations.map((observation) => {
+    const observations = this.summary.observations.filter(isOpenAfter(this.first)).map((observation) => {
       if (!isManifest(observation)) return observation;
       const doubt = { reason: REASONS.unconfirmed(observation.trace[0].site), precondition: NO_FACTS };
       const stands =

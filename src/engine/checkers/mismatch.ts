@@ -6,6 +6,7 @@ import type { Observation } from "../state/events.js";
 import { giveUp, implicate, reportFault } from "../state/give-up.js";
 import { type Mapping, areSiblings, isOwn } from "../state/mapping.js";
 import { sharedCells } from "../state/reach.js";
+import { indexFor, isSegment, mayContain } from "../state/segments.js";
 import type { State } from "../state/state.js";
 import { baseOf } from "../symbolic/linear.js";
 import { ZERO, areSameTerms } from "../symbolic/make.js";
@@ -36,6 +37,8 @@ export function checkUnidentified(context: TransferContext, effect: UnmapEffect,
 
   const stale = effect.mapping === "kmap" ? unmappedBefore(state, argument) : undefined;
   if (stale) return void checkUsable(context, stale, "unmap");
+  const emptied = effect.mapping === "kmap" ? emptiedArraysOf(state, argument) : [];
+  giveUp(context, emptied, REASONS.ambiguousElement(site), "follow");
   if (effect.mapping !== "vmap" && isNeverMapped(state, effect, argument)) {
     if (state.isSpeculative) return;
     reportFault(context, { kind: "mismatch", how: "never-mapped" });
@@ -98,6 +101,14 @@ export function blameUnmatched(observations: readonly Observation[]): Observatio
 function unmappedBefore(state: State, page: Term): Mapping | undefined {
   const known = [...state.retired, ...state.mappings].filter((m) => m.kind === "kmap" && m.page === page);
   return known.every((mapping) => mapping.release) ? known.at(-1) : undefined;
+}
+
+/** The segments of unmapped pages that `page` may be one of. */
+function emptiedArraysOf(state: State, page: Term): Mapping[] {
+  return [...state.retired, ...state.mappings].filter(isSegment).filter((mapping) => {
+    const index = mapping.release && indexFor(mapping.page, mapping.base, page);
+    return !!index && mayContain(state, { mapping, index });
+  });
 }
 
 function isCallersValue(term: Term): boolean {

@@ -26,6 +26,8 @@ function commonHistory(left: History | undefined, right: History | undefined): H
 export interface Induction {
   /** What the symbols of the left state stand for in the right one. */
   readonly bindings: ReadonlyMap<Term, Term>;
+  /** In the first rounds, what is known of an input keeps the bounds that it had before the loop. */
+  readonly isEarly: boolean;
   /** A term that covers both values by counting rounds, if there is one. */
   extrapolate(left: Term, right: Term): Term | undefined;
 }
@@ -109,7 +111,8 @@ export class Join {
   }
 
   private record(term: Term, left: Range, right: Range): void {
-    const range = this.induction ? widen(left, right) : hull(left, right);
+    const mayWiden = this.induction && !(this.induction.isEarly && isFromCaller(term));
+    const range = mayWiden ? widen(left, right) : hull(left, right);
     if (!isWithin(ANY, range)) this.facts.push({ term, range });
   }
 

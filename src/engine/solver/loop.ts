@@ -64,6 +64,7 @@ class Invariant {
   private inductionFor(arrival: State): Induction {
     const mayCount = !this.counter;
     return {
+      isEarly: this.widenings < LIMITS.widenings / 8,
       bindings: this.bind(slotsOf(this.frame, this.state, arrival, "all")),
       extrapolate: (left, right) => {
         const step = subtract(right, left);

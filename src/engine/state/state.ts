@@ -187,7 +187,7 @@ export class State {
   retire(mapping: Mapping): void {
     if (!mapping.release) throw new Error("a live mapping was dropped without a reason");
     this.drop(mapping);
-    if (mapping.kind !== "kmap" || mapping.segment) return;
+    if (mapping.kind !== "kmap") return;
     this.retired = [...this.retired, mapping].slice(-LIMITS.retiredMappings);
   }
 
