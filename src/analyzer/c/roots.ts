@@ -3,11 +3,13 @@ import { existsSync, readdirSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { dirname, join, sep } from "node:path";
 import { groupBy, memo } from "../../util/maps.js";
+import { withCachedFolders } from "../cache/folders.js";
+import { CacheEntry } from "../cache/store.js";
 import { isWithin, languageOf, realPath } from "../files/paths.js";
-import { listFolder } from "../files/walk.js";
+import { type Listing, listFolder } from "../files/walk.js";
 import type { LanguageRequest } from "../language.js";
 
-export type RootOptions = Pick<LanguageRequest, "root" | "kernel" | "configFolder" | "cwd">;
+export type RootOptions = Pick<LanguageRequest, "root" | "kernel" | "configFolder" | "cwd" | "cache">;
 
 /** Files that are checked together. */
 export interface Project {
@@ -80,13 +82,21 @@ class Roots {
   sourcesUnder(root: string | undefined): readonly string[] {
     if (root === undefined) return [];
     return memo(this.listings, root, () => {
-      const { files, links } = listFolder(root, []);
+      const { files, links } = this.list(root);
       const sources = files.filter((path) => languageOf(path) === "c");
       const isOutside = (link: string): boolean => !realPath(link).startsWith(realPath(root) + sep);
       sources.push(...links.filter((link) => languageOf(link) === "c" && isOutside(link)));
       const isWhole = root === this.options.root || root === this.options.kernel || this.kernelAround(root);
       return isWhole ? sources : sources.filter((path) => !this.kernelAround(dirname(path)));
     });
+  }
+
+  private list(root: string): Listing {
+    const { cache } = this.options;
+    if (!cache) return listFolder(root, []);
+    return withCachedFolders(new CacheEntry(cache.folder, ["folders", root]), (read) =>
+      listFolder(root, [], read),
+    );
   }
 }
 

@@ -11,22 +11,25 @@ export interface StoredStamps {
   readonly fields: Float64Array;
 }
 
+/** As in git, a file that could change again within the same tick of the clock gets no stamp. */
+export function stampOf(path: string, now = Date.now()): number[] | undefined {
+  try {
+    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+    return now - ctimeMs > SETTLING_MS ? [ino, size, mtimeMs, ctimeMs] : undefined;
+  } catch {
+    // Whoever reads the file words the error.
+    return undefined;
+  }
+}
+
 export class Stamps {
   readonly stored: StoredStamps;
 
   /** Make them before any of the files is read. */
   constructor(readonly paths: readonly string[]) {
     const fields = new Float64Array(paths.length * FIELDS).fill(NaN);
-    // As in git, a file that could change again within the same tick of the clock gets no stamp.
-    const settled = Date.now() - SETTLING_MS;
-    for (let file = 0; file < paths.length; file++) {
-      try {
-        const { ino, size, mtimeMs, ctimeMs } = statSync(paths[file] ?? "");
-        if (ctimeMs < settled) fields.set([ino, size, mtimeMs, ctimeMs], file * FIELDS);
-      } catch {
-        // Whoever reads the file words the error.
-      }
-    }
+    const now = Date.now();
+    paths.forEach((path, file) => fields.set(stampOf(path, now) ?? [], file * FIELDS));
     this.stored = { paths: paths.join("\0"), fields };
   }
 

@@ -29,11 +29,30 @@ interface GitScope {
   readonly isIgnored?: boolean;
 }
 
-export function listFolder(root: string, ignored: readonly IgnoreList[]): Listing {
-  const listing = new Walk(ignored, true).from(root);
+export interface FolderEntry {
+  readonly name: string;
+  /** Undefined for a device, a pipe or a socket. */
+  readonly kind: "folder" | "file" | "link" | undefined;
+}
+
+function kindOf(entry: Dirent): FolderEntry["kind"] {
+  if (entry.isDirectory()) return "folder";
+  if (entry.isFile()) return "file";
+  return entry.isSymbolicLink() ? "link" : undefined;
+}
+
+/** Those of a folder's entries that a walk looks at. */
+export function readFolder(folder: string): FolderEntry[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() || entry.name.startsWith(".git") || languageOf(entry.name))
+    .map((entry) => ({ name: entry.name, kind: kindOf(entry) }));
+}
+
+export function listFolder(root: string, ignored: readonly IgnoreList[], read = readFolder): Listing {
+  const listing = new Walk(ignored, true, read).from(root);
   // Whoever names a folder that git ignores altogether wants it checked all the same.
   const isEmpty = listing.files.length + listing.links.length === 0;
-  return isEmpty ? new Walk(ignored, false).from(root) : listing;
+  return isEmpty ? new Walk(ignored, false, read).from(root) : listing;
 }
 
 class Walk {
@@ -43,6 +62,7 @@ class Walk {
   constructor(
     private readonly ignored: readonly IgnoreList[],
     private readonly followsGitignore: boolean,
+    private readonly read: typeof readFolder,
   ) {}
 
   from(root: string): Listing {
@@ -76,21 +96,20 @@ class Walk {
     let scope: GitScope = entries.some(({ name }) => name === ".git")
       ? { lists: [], checkout: folder }
       : outer;
-    if (entries.some((entry) => entry.name === ".gitignore" && entry.isFile())) {
+    if (entries.some(({ name, kind }) => name === ".gitignore" && kind === "file")) {
       scope = this.#withGitignore(folder, scope);
     }
     const prefix = folder.endsWith(sep) ? folder : folder + sep;
-    for (const entry of entries) {
-      const { name } = entry;
-      const isFolder = entry.isDirectory();
+    for (const { name, kind } of entries) {
+      const isFolder = kind === "folder";
       if (isFolder ? NEVER_ENTERED.has(name) : languageOf(name) === undefined) continue;
       const path = prefix + name;
       if (isIgnored(this.ignored, path, name, isFolder)) continue;
       const isGitignored = scope.isIgnored ?? isIgnored(scope.lists, path, name, isFolder);
       if (isGitignored && !this.#isTracked(path, scope)) continue;
       if (isFolder) this.#visit(path, isGitignored ? { ...scope, isIgnored: true } : scope);
-      else if (entry.isFile()) this.#listing.files.push(path);
-      else if (entry.isSymbolicLink() && !name.startsWith(EDITOR_LOCK_PREFIX)) this.#addLink(path);
+      else if (kind === "file") this.#listing.files.push(path);
+      else if (kind === "link" && !name.startsWith(EDITOR_LOCK_PREFIX)) this.#addLink(path);
     }
   }
 
@@ -99,9 +118,9 @@ class Walk {
     return memo(this.#tracked, checkout, () => trackedSources(checkout)).has(relativePath(checkout, path));
   }
 
-  #entriesOf(folder: string): Dirent[] {
+  #entriesOf(folder: string): FolderEntry[] {
     try {
-      return readdirSync(folder, { withFileTypes: true });
+      return this.read(folder);
     } catch (error) {
       this.#listing.errors.push(unreadable(folder, error));
       return [];

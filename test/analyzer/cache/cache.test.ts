@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { withLock } from "../../../src/analyzer/cache/lock.js";
@@ -108,6 +108,16 @@ describe("what is analysed again", () => {
     expect(await analysedBy()).toEqual(["get", "user"]);
   });
 
+  test("a file that is added in the tick in which its folder was read", async () => {
+    const { top, run, analysedBy } = project({ isSettled: false });
+    clock.stoppedAt = Date.now();
+    vi.spyOn(Date, "now").mockReturnValue(clock.stoppedAt);
+    await run();
+    writeFiles(top, { "new.c": "void *rest(void) { return get(a_page); }\n" });
+    vi.spyOn(Date, "now").mockReturnValue(clock.stoppedAt + 60_000);
+    expect(await analysedBy("idle.c")).toContain("idle");
+  });
+
   test("an edit that keeps the size and sets the time back", async () => {
     const { top, run, analysedBy } = project();
     for (const text of [DOES_NOT_MAP, MAPS]) {
@@ -142,10 +152,8 @@ describe("a cache in a bad state", () => {
   test("one entry does not pass for another", async () => {
     const { run, analysedBy, entries } = project();
     await run();
-    const [first, second] = entries();
-    const bytes = readFileSync(second!);
-    copyFileSync(first!, second!);
-    writeFileSync(first!, bytes);
+    const contents = entries().map((path) => readFileSync(path));
+    entries().forEach((path, at) => writeFileSync(path, contents.at(at - 1)!));
     expect(await analysedBy()).toHaveLength(3);
   });
 
