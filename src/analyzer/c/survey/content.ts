@@ -37,16 +37,18 @@ export function contentOf(tree: Tree, path: string, digest: string): Content {
   const unit = path.endsWith(".c") ? tree.sources.unit(path) : undefined;
   const linkable = new Set(declared);
   const exported = unit?.definitions.filter(({ isExported }) => isExported) ?? [];
+  const conditionals = [
+    ...new Set(exported.flatMap(({ outline }) => outline.arms.map((arm) => arm.conditional))),
+  ];
   const heads = exported.map(({ name, outline, site }) => [
     site.file.text.slice(outline.start, outline.bodyStart),
-    outline.arms.length,
+    outline.arms.map(({ conditional, index }) => [conditionals.indexOf(conditional), index]),
     linkable.has(hashOfName(name) | DECLARED),
   ]);
-  const conditions = exported.map(({ condition }) => condition);
   return {
     digest,
     offers: exported.map(({ name }) => hashOfName(name)),
-    heads: digestOf(JSON.stringify([heads, conditions])),
+    heads: digestOf(JSON.stringify([heads, conditionals])),
   };
 }
 

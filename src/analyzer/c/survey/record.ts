@@ -31,7 +31,9 @@ function searched(unit: Unit, { asked, uses }: Analysed, pass: Pass): Analysed {
 function withQuestions(unit: Unit, before: Analysed, sources: WatchedSources, pass: Pass): Analysed {
   const questions = sources.questions.get(unit) ?? new Map<string, never[]>();
   // What a macro does, or whether a function wraps, can decide a result without its body being used.
-  const telling = [...questions.values()].flat().filter((one) => one.macro ?? pass.isReaching(one));
+  const telling = [...questions.values()]
+    .filter((twins) => twins.some((one) => one.macro ?? pass.isReaching(one)))
+    .flat();
   const used = [...unit.dependencies, ...telling.map((one) => one.unit)].filter((other) => other !== unit);
   return {
     ...before,
