@@ -10,6 +10,7 @@ const PROGRAMS = [
   "programs/journal",
   "programs/log-index",
   "programs/scatter-cipher",
+  "programs/swap-cache",
 ].map((folder) => join(import.meta.dirname, folder));
 const COLUMNS = [
   "program",
