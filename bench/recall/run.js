@@ -40,8 +40,9 @@ function printRow(name, results) {
   ]);
 }
 
-// A mutant may leave a promise behind that nobody awaits.
+// A mutant may leave a promise behind that nobody awaits, or draw a warning from the runtime.
 process.on("unhandledRejection", () => {});
+process.removeAllListeners("warning");
 
 const folders = process.argv.length > 2 ? process.argv.slice(2) : PROGRAMS;
 const results = [];
