@@ -4,6 +4,7 @@ import { textOf } from "../src/ir/source.js";
 import type { Suggestion } from "./rule.js";
 import { apiOf, directCall, effectOf, unmapArgument } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
+import { partnerOf } from "./shared/kernel.js";
 import { history, mapped } from "./shared/notes.js";
 import { argumentText, quoteCall, unmapCall, unmapFunction } from "./shared/unmap-call.js";
 import { addressName, calleeName, inHelper, lineName, plural, quote } from "./shared/wording.js";
@@ -55,7 +56,7 @@ function messageFor({ how, mapping, offset, trace }: Mismatch): string {
     case "holder-for-address":
       return `${unmap} is given ${given}, which is where ${address} is kept, not the address itself`;
     case "off-page":
-      return `${unmap} is given ${given}, which points ${distanceOf(offset)} the page mapped on ${line}`;
+      return `${unmap} is given ${given}, which ${offset === undefined ? "can point" : "points"} ${distanceOf(offset)} the page mapped on ${line}`;
     default:
       return given === whatWasMapped(mapping)
         ? `${unmap} is given ${given}, which has changed since it was mapped on ${line}`
@@ -80,11 +81,13 @@ function helpFor({ how, mapping, trace }: Mismatch): string {
   if (!mapping) return "unmap only on the paths that map, and pass what the map call gave or took";
   const here = trace[0].site;
   const { site, call } = lastStep(trace);
+  const partner = partnerOf(mapping);
+  if (partner && how === "wrong-function") return `call ${quote(partner)} instead`;
   const where = trace[1] ? ` on ${lineName(site, here)}` : "";
   if (how === "off-page")
     return `keep the address that the map call gave in a variable of its own, and unmap that${where}`;
   // The names at the map call mean nothing in another function.
-  const right = lastStep(trace).fn === mapping.origin[0].fn ? unmapCall(mapping) : undefined;
+  const right = lastStep(trace).fn === mapping.origin[0].fn && !partner ? unmapCall(mapping) : undefined;
   const takesMore = (call?.arguments.length ?? 1) > 1 && how !== "wrong-function";
   if (right && !takesMore) return `call ${quoteCall(right)} instead`;
   const operand = mapping.kind === "kmap" ? "the page that was mapped" : "the address that the map call gave";
@@ -97,7 +100,7 @@ function suggest({ how, mapping, trace }: Mismatch, { rewriter }: FaultContext):
   const call = directCall(trace);
   const given = unmapArgument(call);
   // The calls with more arguments also drop a reference, which a plain unmap would not.
-  if (!mapping || !call || !given || call.argumentSites.length > 1) return [];
+  if (!mapping || !call || !given || partnerOf(mapping) || call.argumentSites.length > 1) return [];
   const name = unmapFunction(mapping);
   const bothTakeAddresses = mapping.kind !== "kmap" && effectOf(call, "unmap")?.mapping !== "kmap";
   if (how === "wrong-function" && bothTakeAddresses) {

@@ -13,6 +13,7 @@ import {
 } from "./shared/calls.js";
 import { type FaultContext, type FaultOf, defineFaultRule, suggestion } from "./shared/define.js";
 import { type FollowedMapping, exitsHolding } from "./shared/exits.js";
+import { partnerOf } from "./shared/kernel.js";
 import { history, mapped } from "./shared/notes.js";
 import {
   argumentText,
@@ -22,7 +23,7 @@ import {
   unmapCall,
   unmapFunction,
 } from "./shared/unmap-call.js";
-import { addressName, functionName, isC, lineName, quote } from "./shared/wording.js";
+import { addressName, hasKnownName, functionName, isC, lineName, quote } from "./shared/wording.js";
 
 type Leak = FaultOf<"leak">;
 
@@ -76,13 +77,13 @@ function helpFor(fault: Leak, context: FaultContext): string {
   const { report } = context;
   const { mapping, exit, decisions } = fault;
   const { site } = fault.trace[0];
-  if (!mapping.name && mapping.kind !== "kmap") {
+  if (!mapping.name && mapping.kind !== "kmap" && !partnerOf(mapping)) {
     const unmap = isMappedByApi(mapping) ? `give it to ${quote(unmapFunction(mapping))}` : "unmap it";
     return `keep the address in a variable, and ${unmap} after its last use`;
   }
   const advice = unmapAdvice(mapping);
   if (!exit)
-    return `${advice} ${mapping.name ? `before ${addressName(mapping)} gets its next value` : "after its last use"}`;
+    return `${advice} ${hasKnownName(mapping) ? `before ${addressName(mapping)} gets its next value` : "after its last use"}`;
   const pairing = pairingOf(mapping, report.fn);
   if (!isC(site)) {
     const [byScope] = pairing ? scopeSuggestion(mapping, pairing, context) : [];

@@ -3,7 +3,7 @@ import { type ApiFunction, type Effect, type MappingKind, isStacked } from "../.
 import type { Trace } from "../../src/engine/report.js";
 import { type Call, DISPOSE, type IrFunction } from "../../src/ir/ir.js";
 import { callsOf } from "../../src/ir/operands.js";
-import type { Site } from "../../src/ir/source.js";
+import { isSameSite, type Site } from "../../src/ir/source.js";
 
 export function apiOf(call: Call | undefined): ApiFunction | undefined {
   return call?.callee.kind === "api" ? call.callee : undefined;
@@ -25,7 +25,9 @@ export function isDispose(call: Call | undefined): boolean {
 /** The address or page that an unmap call is given. */
 export function unmapArgument(call: Call | undefined): Site | undefined {
   const effect = effectOf(call, "unmap");
-  return effect && call?.argumentSites[effect.argument];
+  const site = effect && call?.argumentSites[effect.argument];
+  // What a macro makes of its argument has the place of the whole use.
+  return site && call && !isSameSite(site, call.site) ? site : undefined;
 }
 
 /** Whether mappings of the two kinds are unmapped from the same stack or pool. */

@@ -2,6 +2,7 @@
 import type { Fault, FunctionReport } from "../../src/engine/report.js";
 import type { Change, Rewriter } from "../../src/ir/rewriter.js";
 import type { Problem, Rule, RuleContext, Suggestion } from "../rule.js";
+import { configurationNotes } from "./kernel.js";
 
 export type FaultOf<Kind extends Fault["kind"]> = Extract<Fault, { kind: Kind }>;
 
@@ -28,11 +29,15 @@ export function defineFaultRule<Kind extends Fault["kind"]>(rule: FaultRule<Kind
     check: (report, context) =>
       report.faults
         .filter((fault): fault is FaultOf<Kind> => fault.kind === rule.kind)
-        .map((fault) => ({
-          site: fault.trace[0].site,
-          ...rule.explain(fault, { ...context, report }),
-          suggestions: rule.suggest?.(fault, { ...context, report }),
-        })),
+        .map((fault) => {
+          const explanation = rule.explain(fault, { ...context, report });
+          return {
+            site: fault.trace[0].site,
+            ...explanation,
+            notes: [...explanation.notes, ...configurationNotes(fault)],
+            suggestions: rule.suggest?.(fault, { ...context, report }),
+          };
+        }),
   };
 }
 

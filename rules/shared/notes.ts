@@ -3,7 +3,7 @@ import type { Decision, Fault, MappingInfo, Trace } from "../../src/engine/repor
 import { isSameSite } from "../../src/ir/source.js";
 import type { Note } from "../rule.js";
 import { isDispose } from "./calls.js";
-import { addressName, calleeName, functionName, lineName, quote } from "./wording.js";
+import { addressName, hasKnownName, calleeName, functionName, lineName, quote } from "./wording.js";
 
 /** Notes that belong together: a line of the function, then the steps into its helpers. */
 export type Event = readonly Note[];
@@ -17,7 +17,7 @@ function stepsInside(trace: Trace, action: string): Note[] {
 }
 
 function subject(mapping: MappingInfo): string {
-  return mapping.name ? addressName(mapping) : "the page";
+  return hasKnownName(mapping) ? addressName(mapping) : "the page";
 }
 
 /** `name` is what the function itself calls the address. Inside helpers it keeps their name for it. */

@@ -5,7 +5,8 @@ import { lastStep, type MappingInfo } from "../../src/engine/report.js";
 import type { Argument, NewCall } from "../../src/ir/rewriter.js";
 import { textOf } from "../../src/ir/source.js";
 import { apiOf, directCall } from "./calls.js";
-import { addressName, quote } from "./wording.js";
+import { partnerOf, writtenName } from "./kernel.js";
+import { addressName, isC, quote } from "./wording.js";
 
 export const UNMAP_FUNCTIONS: Readonly<Record<MappingKind, string>> = {
   local: "kunmap_local",
@@ -42,11 +43,14 @@ export function quoteCall(call: NewCall): string {
 
 /** A wrapper has its own way to unmap, which the user should keep to. */
 export function isMappedByApi({ origin }: MappingInfo): boolean {
-  return KMAP_API.has(apiOf(directCall(origin))?.name ?? "");
+  const name = apiOf(directCall(origin))?.name ?? "";
+  return KMAP_API.has(name) && (!isC(origin[0].site) || writtenName(origin[0]) === name);
 }
 
 /** "call `kunmap_local(addr)`", or "unmap `addr`" where the call is not known. */
 export function unmapAdvice(mapping: MappingInfo): string {
   const call = isMappedByApi(mapping) ? unmapCall(mapping) : undefined;
-  return call ? `call ${quoteCall(call)}` : `unmap ${addressName(mapping)}`;
+  if (call) return `call ${quoteCall(call)}`;
+  const partner = partnerOf(mapping);
+  return partner ? `call ${quote(partner)}` : `unmap ${addressName(mapping)}`;
 }

@@ -48,8 +48,16 @@ export function inHelper(trace: Trace): string {
 }
 
 /** The user's name for an address, or else the call that gave it. */
-export function addressName({ name, origin }: MappingInfo): string {
-  return name ? quote(name) : `the address from ${quote(origin[0].site)}`;
+export function addressName(mapping: MappingInfo): string {
+  return hasKnownName(mapping)
+    ? quote(mapping.name ?? "")
+    : `the address from ${quote(mapping.origin[0].site)}`;
+}
+
+/** A C helper's name for an address may mean nothing in the function that called the helper. */
+export function hasKnownName(mapping: MappingInfo): boolean {
+  const [{ fn, site }, inner] = mapping.origin;
+  return !!mapping.name && (!inner || !isC(site) || isNamedIn(textOf(fn.site), mapping));
 }
 
 /** Whether `site` is a variable, or a field or element of one, and so can stand for an address. */

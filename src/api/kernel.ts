@@ -164,7 +164,7 @@ const PREEMPTION: Row[] = [
     "preempt_enable_notrace preempt_enable_no_resched preempt_enable_no_resched_notrace sched_preempt_enable_no_resched",
     { kind: "preempt", change: -1 },
   ],
-  ["in_atomic preempt_count", { kind: "asks-context", whenAtomic: 1 }],
+  ["in_atomic preempt_count faulthandler_disabled", { kind: "asks-context", whenAtomic: 1 }],
   ["preemptible", { kind: "asks-context", whenAtomic: 0 }],
 ];
 
@@ -181,7 +181,7 @@ const PER_CPU: Row[] = [
 const HARMLESS: Row[] = [
   [
     `sg_page sg_next sg_is_last skb_frag_page skb_frag_size skb_frag_off skb_shinfo bvec_iter_page
-     virt_to_page vmalloc_to_page phys_to_page page_to_phys folio_pfn pfn_folio folio_pos
+     virt_to_page virt_to_phys virt_to_pfn __pa vmalloc_to_page phys_to_page page_to_phys folio_pfn pfn_folio folio_pos
      folio_page_idx page_offset offset_in_folio bh_offset is_highmem PageCompound
      le16_to_cpu le32_to_cpu le64_to_cpu be16_to_cpu be32_to_cpu be64_to_cpu cpu_to_le16 cpu_to_le32
      cpu_to_le64 cpu_to_be16 cpu_to_be32 cpu_to_be64 lower_32_bits upper_32_bits`,
@@ -320,6 +320,32 @@ export const KERNEL_WRAPPERS = tableOf([
 
 /** Functions that map or unmap by a model in the front end, and have no row of their own. */
 export const MODELLED_WRAPPERS = ["sg_miter_next", "sg_miter_stop", "sg_miter_skip"];
+
+export const PAGE_TABLE_MAP = /^_*pte_(?:offset|alloc)_map/;
+
+/** The wrappers whose partner is not just their name's opposite. */
+export const PARTNERS: readonly (readonly [wrappers: RegExp, partner: string])[] = [
+  [/^_*(?:pte_(?:offset|alloc)_map_lock|get_locked_pte)$/, "pte_unmap_unlock"],
+  [PAGE_TABLE_MAP, "pte_unmap"],
+  [/^sg_miter_next$/, "sg_miter_stop"],
+  [/^scatterwalk_map$/, "scatterwalk_unmap"],
+  [/^bvec_kmap_local$/, "kunmap_local"],
+  [/^io_mapping_map_local_wc$/, "io_mapping_unmap_local"],
+  [/^io_mapping_map_atomic_wc$/, "io_mapping_unmap_atomic"],
+  [/^xdr_init_decode$/, "xdr_finish_decode"],
+];
+
+/** The architectures that have each option. */
+export const HIGHMEM_ARCHITECTURES = {
+  CONFIG_HIGHMEM: "arc arm csky microblaze mips powerpc sparc x86 xtensa".split(" "),
+  CONFIG_HIGHPTE: ["arm", "x86"],
+};
+
+/** The members that hold the length of a bio's segment, or of a scatterlist's. */
+export const SEGMENT_LENGTHS = ["bv_len", "length"];
+
+/** The calls that run a function on other CPUs, and can wait for it. */
+export const CROSS_CALL = /^(?:smp_call_function|on_each_cpu)/;
 
 export interface Registration {
   /** The position of the function among the arguments. */

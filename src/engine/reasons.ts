@@ -204,6 +204,26 @@ export const REASONS = {
     "suspected",
     (site) => `${quote(site)} can fail, and the code is wrong if it does; test its result`,
   ),
+  forgottenAnswer: reason(
+    "suspected",
+    (site) =>
+      `${quote(site)} on ${line(site)} may not say what it said when the page was mapped; keep that answer in a variable`,
+  ),
+  samePage: reason(
+    "suspected",
+    (site) =>
+      `the page that is mapped on ${line(site)} is left mapped if it is one that the function already has`,
+  ),
+  continuedCursor: reason(
+    "suspected",
+    (site) =>
+      `${quote(site)} starts a walk that is unmapped by its last step, and it is not known that the walk gets there`,
+  ),
+  crossCall: reason(
+    "suspected",
+    (site) =>
+      `${quote(site)} on ${line(site)} gives the address to other CPUs, which is wrong if they read or write through it`,
+  ),
   emptyLoop: reason(
     "suspected",
     (site) =>

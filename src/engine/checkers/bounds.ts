@@ -4,18 +4,20 @@ import { FOLIO_HIGHMEM_TESTS } from "../../api/table.js";
 import type { TransferContext } from "../state/context.js";
 import type { Observation } from "../state/events.js";
 import { reportFault } from "../state/give-up.js";
-import type { Mapping } from "../state/mapping.js";
+import { type Mapping, isOwn } from "../state/mapping.js";
 import { isBeforePage, isOffPage } from "../state/merge-key.js";
 import type { State } from "../state/state.js";
 import { add, factorOf, linearOf } from "../symbolic/linear.js";
-import { LENGTH, ZERO, mappingBase, unknown } from "../symbolic/make.js";
+import { LENGTH, ZERO, mappingBase, number, unknown } from "../symbolic/make.js";
 import { type Fact, rangeOf } from "../symbolic/path-condition.js";
+import { includes } from "../symbolic/range.js";
 import {
   type Part,
   type Term,
   CONTAINS,
   contains,
   isCounter,
+  isFromCaller,
   mentions,
   operandsIf,
   someLocalSymbol,
@@ -35,7 +37,35 @@ export function maySpanPages(state: State, { kind, page }: Mapping): boolean {
       mentions(page, subject)
     );
   };
-  return kind === "vmap" || state.facts.some(deniesHighmem);
+  return kind === "vmap" || state.facts.some(deniesHighmem) || state.facts.some(rulesOutHighmem);
+}
+
+/** Whether the path is in code for kernels without high memory. */
+function rulesOutHighmem({ term, range }: Fact): boolean {
+  if (term.kind !== "named") return false;
+  return term.name === "CONFIG_HIGHMEM"
+    ? range.min === 0 && range.max === 0
+    : term.name === "CONFIG_64BIT" && !includes(range, 0);
+}
+
+/** Whether `offset` is 0, or the place in the page that a wrapper has chosen, which may be 0. */
+export function isStartOfMapping(offset: Term): boolean {
+  const [chosen, mask] = operandsIf(offset, "&") ?? [];
+  const isChosen = chosen?.kind === "symbol" && chosen.name === "unknown" && !traitsOf(chosen).source;
+  return offset === ZERO || (isChosen && mask === number(PAGE_SIZE - 1));
+}
+
+/** Whether something is taken from the address that the map call gave, nothing is added, and it can be more than 0. */
+function isBeforeStart(state: State, offset: Term): boolean {
+  const { constant, parts } = linearOf(offset);
+  const moves = parts.filter(({ atom, factor }) => factor !== 1 || !isStartOfMapping(atom));
+  const onlyTakes =
+    constant <= 0 && moves.every(({ atom, factor }) => factor < 0 && !contains(atom, CONTAINS.mapping));
+  const taken = moves.reduce((sum, { atom, factor }) => add(sum, atom, factor), number(constant));
+  // A value from memory, or one of several, may be the very offset that the wrapper has added.
+  const mayCancel = moves.length < parts.length && moves.some(({ atom }) => atom.kind !== "named");
+  const isVague = moves.some(({ atom }) => atom.kind === "symbol" && !isFromCaller(atom));
+  return onlyTakes && !mayCancel && !isVague && rangeOf(taken, state.facts).min < 0;
 }
 
 /** Neither the offset nor the length is anything that a constant could ever be put in for. */
@@ -68,11 +98,14 @@ export function checkUnmapOffset(
 ): void {
   const { state } = context;
   if (maySpanPages(state, mapping)) return;
+  if (!isOffPage(state, offset) && isOwn(mapping) && isBeforeStart(state, offset)) {
+    return reportFault(context, { kind: "mismatch", how: "off-page", mapping }, { ...more, offset });
+  }
   if (!isOffPage(state, offset)) return leaveToCallers(context, mapping, offset);
   const { min, max } = rangeOf(offset, state.facts);
   reportFault(
     context,
-    { kind: "mismatch", how: "off-page", mapping, offset: max < 0 ? max : min },
+    { kind: "mismatch", how: "off-page", mapping, offset: max < 0 ? (min === max ? max : undefined) : min },
     { ...more, offset },
   );
 }

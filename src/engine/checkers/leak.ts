@@ -12,13 +12,22 @@ import { reachOfState } from "../state/prune.js";
 import { Reach, isGlobal, sharedCells } from "../state/reach.js";
 import { isVague } from "../state/segments.js";
 import { type Cell, RESULT, type State, valuesOf } from "../state/state.js";
-import { baseOf } from "../symbolic/linear.js";
+import { baseOf, factorOf } from "../symbolic/linear.js";
 import { NO_FACTS, rangeOf } from "../symbolic/path-condition.js";
 import { type Range, includes, intersect } from "../symbolic/range.js";
-import { type Term, anchorOf, isFromCaller, parentOf } from "../symbolic/term.js";
+import { type Term, anchorOf, isFromCaller, operandsIf, parentOf, traitsOf } from "../symbolic/term.js";
 import { reportOvertaking } from "./order.js";
 
 type How = "return" | "throw" | "lost";
+
+/** Whether the path has taken a page that was looked up for one from elsewhere. The lookup may well rule that out. */
+function isFoundToBeAnother({ facts }: State, { kind, page }: Mapping): boolean {
+  if (kind !== "kmap" || !traitsOf(page).source) return false;
+  return facts.some(
+    ({ term, range }) =>
+      term.kind === "sum" && factorOf(page, term) !== 0 && range.min === 0 && range.max === 0,
+  );
+}
 
 function reportLeak(
   { frame, state }: Pick<TransferContext, "frame" | "state">,
@@ -32,7 +41,9 @@ function reportLeak(
     reportFault(context, { kind: "mismatch", how: "other-argument", mapping }, { history: missedBy.history });
   } else if (!mapping.isSettled) {
     const vague = isVague(state, mapping) ? REASONS.vagueSegment(origin[0].site) : undefined;
-    const doubt = vague && { reason: vague, precondition: NO_FACTS };
+    const reason =
+      vague ?? (isFoundToBeAnother(state, mapping) ? REASONS.samePage(origin[0].site) : undefined);
+    const doubt = reason && { reason, precondition: NO_FACTS };
     // A callback that a caller chooses may be what unmaps it.
     const blame = mapping.isLent ? "callers" : undefined;
     reportFault(context, { kind: "leak", mapping, how, exit }, { doubt, blame });
@@ -53,9 +64,13 @@ export function checkLostMappings(frame: Frame, state: State): void {
 }
 
 /** `kunmap` needs only the page, or the object that owns a page which the caller did not have before. */
-function isIn(reach: Reach, { kind, base, page }: Mapping): boolean {
+function isIn(reach: Reach, { kind, base, page, isPin }: Mapping): boolean {
   if (reach.has(base)) return true;
-  return kind === "kmap" && (isFromCaller(page) ? reach.has(page) : reach.covers(page));
+  if (kind !== "kmap") return false;
+  // `sg_page(entry)` is to be had from whoever has the entry.
+  const owner = operandsIf(page, "pure")?.[1];
+  if (owner && (isPin || !isFromCaller(owner)) && reach.has(owner)) return true;
+  return isFromCaller(page) ? reach.has(page) : reach.covers(page);
 }
 
 /** How many named members lie between a parameter or the result and `term`. A cell stands for what it holds. */
@@ -148,6 +163,11 @@ function isAnnounced({ semantics }: Frame, keeping: Exit, unmapping: Exit): bool
   return !intersect(kept, unmapped) && !(fails(kept) && (!semantics.hasPointers || includes(unmapped, 0)));
 }
 
+/** Beside the member that a helper keeps it in, the function has put the address in another, for its caller to use. */
+function isPublished(state: State, { base, origin }: Mapping): boolean {
+  return origin.length > 1 && state.cells.filter(({ value }) => baseOf(value) === base).length > 1;
+}
+
 /** Finds the local mappings that the function unmaps on some ways out, and leaves in an object on others. */
 export function checkExitsAgree(frame: Frame, exits: readonly Exit[]): void {
   const unmapsOn = (exit: Exit, call: Call | undefined): boolean =>
@@ -161,6 +181,7 @@ export function checkExitsAgree(frame: Frame, exits: readonly Exit[]): void {
     return exit.state
       .stack()
       .filter((mapping) => isOwn(mapping) && !mapping.isSettled && !returned.has(mapping.base))
+      .filter((mapping) => !isPublished(exit.state, mapping))
       .filter(({ origin }) =>
         exits.some(
           (other) =>

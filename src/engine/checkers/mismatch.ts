@@ -84,6 +84,7 @@ export function blameUnmatched(observations: readonly Observation[]): Observatio
     const { event, trace } = observation;
     if (event.kind !== "callers-unmap" || event.effect.mapping !== "kmap" || trace.length > 1)
       return observation;
+    if (!isFromCaller(event.argument)) return observation;
     // Which elements of an array a loop has mapped is not known on the path where it has mapped none.
     if (event.argument.kind === "cell" && event.argument.index.kind !== "text") return observation;
     const servesOwn = ({ event: other, trace: [{ site }] }: Observation): boolean => {

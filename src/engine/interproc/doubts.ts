@@ -30,8 +30,15 @@ import type { Summary } from "./summary.js";
 /** From the kind with the most rules to that with the fewest. */
 const KINDS: readonly MappingKind[] = ["atomic", "local", "kmap", "vmap"];
 
+/** What merged paths have left in a variable is as little known as memory is. */
 export function restsOnMemory(term: Term): boolean {
-  return someSubterm(term, (part) => part.kind === "cell" || operandsIf(part, "pure") !== undefined);
+  return someSubterm(
+    term,
+    (part) =>
+      part.kind === "cell" ||
+      (part.kind === "symbol" && part.name === "merged") ||
+      operandsIf(part, "pure") !== undefined,
+  );
 }
 
 function resultOf({ state, result }: Outcome): Range | undefined {

@@ -1,10 +1,11 @@
 /** Code and data that go to another context. */
 import { isStacked } from "../../api/effects.js";
+import { CROSS_CALL } from "../../api/kernel.js";
 import { checkSharing } from "../checkers/escape.js";
 import { REASONS } from "../reasons.js";
 import type { Invocation, Outcome } from "../state/context.js";
 import { giveUp, implicate } from "../state/give-up.js";
-import { areSiblings } from "../state/mapping.js";
+import { areSiblings, isOwn } from "../state/mapping.js";
 import { Reach, isGlobal, mappingsReachedBy } from "../state/reach.js";
 import { unknown } from "../symbolic/make.js";
 import { notePendingUses } from "./apply.js";
@@ -15,7 +16,12 @@ import { Translation } from "./translation.js";
 
 /** A call such as `schedule_work` or `setTimeout`: its callbacks run later, and its data goes with them. */
 export function* handOff(invocation: Invocation, isInterrupt: boolean): Resumable<Outcome[]> {
-  const { frame, state, args } = invocation;
+  const { frame, state, args, call } = invocation;
+  // A helper mostly asks other CPUs to flush their caches at the address, which uses no mapping.
+  if (CROSS_CALL.test(call.callee.name)) {
+    const callers = mappingsReachedBy(state, args).filter((mapping) => !isOwn(mapping));
+    giveUp(invocation, callers, REASONS.crossCall(call.site), "settle");
+  }
   checkSharing(
     invocation,
     args.filter((argument) => argument.kind !== "closure"),

@@ -1,8 +1,10 @@
 /** A cursor is a structure in which helpers keep the mapping of its current page. */
-import type { Site } from "../../ir/source.js";
+import type { Callee, IrFunction } from "../../ir/ir.js";
+import { callsOf } from "../../ir/operands.js";
+import { type Site, textOf } from "../../ir/source.js";
 import { REASONS } from "../reasons.js";
 import { baseOf } from "../symbolic/linear.js";
-import { type PathCondition, rangeOf } from "../symbolic/path-condition.js";
+import { type PathCondition, NO_FACTS, rangeOf } from "../symbolic/path-condition.js";
 import { type Range, AT_MOST_ZERO, NOT_ZERO, isWithin } from "../symbolic/range.js";
 import { type Term, isLiteral, operandsIf } from "../symbolic/term.js";
 import type { Observation } from "./events.js";
@@ -38,14 +40,40 @@ export function noteCountTest(state: State, before: PathCondition, site: Site): 
   }
 }
 
+function mayMap(callee: Callee, seen = new Set<IrFunction>()): boolean {
+  if (callee.kind === "api") return callee.effect.kind === "map";
+  const body = callee.kind === "function" && callee.mayReachApi() ? callee.body() : undefined;
+  return !!body && !seen.has(body) && callsOf(body).some((call) => mayMap(call.callee, seen.add(body)));
+}
+
+/** Whether the function gives the cursor to another helper that may map as well, whose last step is the one to unmap. */
+function isContinued({ fn }: Frame, { origin: [{ call: first }, inner] }: Mapping): boolean {
+  const given = inner ? (first?.argumentSites.map(textOf) ?? []) : [];
+  return callsOf(fn).some(
+    ({ callee, argumentSites }) =>
+      callee.kind === "function" &&
+      callee.name !== first?.callee.name &&
+      argumentSites.map(textOf).some((text) => text.startsWith("&") && given.includes(text)) &&
+      mayMap(callee),
+  );
+}
+
 /** A function that ends a cursor on one way out knows that a page may be mapped, whatever the last step gave. */
-export function confirmLeaks({ endedCursors }: Frame, observations: readonly Observation[]): Observation[] {
+export function confirmLeaks(frame: Frame, observations: readonly Observation[]): Observation[] {
   return observations.map((observation) => {
     const { event, doubt } = observation;
-    if (event.kind !== "leak" || !doubt || event.mapping.isFoundEmpty) return observation;
-    const isConfirmed =
-      doubt.reason === event.mapping.uncertainty && endedCursors.has(namesakeOf(event.mapping));
-    return isConfirmed ? { ...observation, doubt: undefined } : observation;
+    if (event.kind !== "leak") return observation;
+    const { mapping } = event;
+    const isEnded = frame.endedCursors.has(namesakeOf(mapping));
+    if (doubt) {
+      const isConfirmed = isEnded && !mapping.isFoundEmpty && doubt.reason === mapping.uncertainty;
+      return isConfirmed ? { ...observation, doubt: undefined } : observation;
+    }
+    if (isEnded || !mapping.makers || !isContinued(frame, mapping)) return observation;
+    return {
+      ...observation,
+      doubt: { reason: REASONS.continuedCursor(mapping.origin[0].site), precondition: NO_FACTS },
+    };
   });
 }
 

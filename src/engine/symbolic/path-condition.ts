@@ -65,6 +65,8 @@ function rangeByStructure(term: Term, facts: PathCondition): Range {
       return ONLY_ZERO;
     case "text":
       return term.name === "" ? ONLY_ZERO : POSITIVE;
+    case "named":
+      return term.name.startsWith("sizeof(") ? POSITIVE : ANY;
     case "object":
       return term.traits.allocated ? NATURAL : POSITIVE;
     case "mapping":

@@ -1,5 +1,7 @@
 /** Taking a branch. */
 import type { BlockId, Expression, Terminator } from "../../ir/ir.js";
+import { callsOf } from "../../ir/operands.js";
+import { checkStepBack, checkWalkToEnd } from "../checkers/cursor.js";
 import { REASONS } from "../reasons.js";
 import { noteAddressTest, noteCountTest } from "../state/cursors.js";
 import type { Frame } from "../state/frame.js";
@@ -9,7 +11,7 @@ import { add, linearOf } from "../symbolic/linear.js";
 import { keeping } from "../symbolic/lists.js";
 import { ONE, number, unknown } from "../symbolic/make.js";
 import { substitute } from "../symbolic/operators.js";
-import { type PathCondition, assume, assumeTruth, rangeOf } from "../symbolic/path-condition.js";
+import { type PathCondition, NO_FACTS, assume, assumeTruth, rangeOf } from "../symbolic/path-condition.js";
 import { exactly } from "../symbolic/range.js";
 import {
   type Term,
@@ -82,6 +84,29 @@ function skipsUnmap(frame: Frame, state: State, head: BlockId, value: Term): boo
   });
 }
 
+/** In TypeScript a page is read by a method of its address. */
+function readsPage({ fn }: Frame, block: BlockId): boolean {
+  return (
+    fn.blocks[block]?.instructions.some((one) => one.kind === "call" && one.callee.name.startsWith("read")) ??
+    false
+  );
+}
+
+function endsLoop({ graph }: Frame, from: BlockId, to: BlockId): boolean {
+  return [...graph.loopHeads].some(
+    (head) => graph.loopAt(head).blocks.has(from) && !graph.loopAt(head).blocks.has(to),
+  );
+}
+
+/** What a predicate said of a mapped page is lost where that page is another in each round of a loop. */
+function asksAgainAboutPage({ fn }: Frame, state: State, value: Term): boolean {
+  const answer = operandsIf(value, "is-zero")?.[0] ?? value;
+  const [question, subject] = operandsIf(answer, "pure") ?? operandsIf(answer, "answer") ?? [];
+  if (question?.kind !== "named" || subject?.kind !== "symbol" || subject.name !== "merged") return false;
+  if (!state.live().some(({ page }) => page === subject)) return false;
+  return callsOf(fn).filter(({ callee }) => callee.name === question.name).length > 1;
+}
+
 /** Sends `state` on by each way that its facts allow. */
 export function takeBranch(
   frame: Frame,
@@ -104,7 +129,21 @@ export function takeBranch(
     if (site && frame.semantics.hasPointers) noteCountTest(taken, before, site);
     dropEmptySegments(taken);
     if (site && condition.kind !== "number") taken.decide(site, outcome);
-    goTo(outcome ? whenTrue : whenFalse, taken);
+    const to = outcome ? whenTrue : whenFalse;
+    if (taken.mappings.length > 0) {
+      checkStepBack(
+        frame,
+        taken,
+        to,
+        value,
+        !outcome && endsLoop(frame, from, to) && !readsPage(frame, from),
+      );
+      if (outcome && isLoopHead) checkWalkToEnd(frame, taken, from, condition, whenFalse);
+      if (site && ifTrue && ifFalse && asksAgainAboutPage(frame, taken, value)) {
+        taken.doubt ??= { reason: REASONS.forgottenAnswer(site), precondition: NO_FACTS };
+      }
+    }
+    goTo(to, taken);
   };
   if (ifTrue) follow(ifFalse ? state.clone() : state, ifTrue, true);
   if (!ifFalse) return;

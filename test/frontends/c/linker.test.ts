@@ -88,6 +88,11 @@ describe("a name does not mean the function of", () => {
     expect(await meanings({ "b.c": "int get(struct disk *disk) { }", "a.c": prototype })).toEqual(expected);
   });
 
+  test("another architecture, where its own has an `include/linux`", async () => {
+    const files = { ...TREE, "arch/um/include/linux/a.h": "", "arch/arm/get.c": GET, "arch/um/a.c": "" };
+    expect(await meanings(files)).toEqual([]);
+  });
+
   test("a tree within the tree", async () => {
     const files = { ...TREE, "tools/include/linux/get.h": INLINE, "tools/get.c": GET, "mm/a.c": "" };
     expect(await meanings(files)).toEqual([]);

@@ -72,6 +72,16 @@ describe("a wrapper is found", () => {
   });
 });
 
+test("a twin that unmaps goes with the twin that maps", async () => {
+  const files = {
+    "linux/view.c": `void open(struct view *v) { v->at = kmap_local_page(v->page); }
+void close(struct view *v) { kunmap_local(v->at); }`,
+    "other/view.c": "void open(struct view *v) { }\nvoid close(struct view *v) { }",
+    "common/a.c": "void f(void) { struct view v; open(&v); close(&v); }",
+  };
+  expect(await verdicts(files)).toEqual([]);
+});
+
 describe("a name does not mean", () => {
   test("a static function of another file", async () => {
     expect(await verdicts({ "a.c": maps("static void *get"), "b.c": dropsResultOf("get") })).toEqual([]);
@@ -86,10 +96,11 @@ describe("a name does not mean", () => {
     expect(await verdicts(files)).toEqual([]);
   });
 
-  test("the definition of one architecture, outside it", async () => {
+  test("the wrapper of one architecture, where others have a function that does not map", async () => {
     const files = {
       ...TREE,
       "arch/arm/get.c": maps("void *get"),
+      "arch/x86/get.c": maps("void *get", "page_address"),
       "arch/arm/user.c": dropsResultOf("get"),
       "mm/user.c": dropsResultOf("get").replace("void f", "void generic"),
     };

@@ -1,5 +1,6 @@
 import { UNKNOWN, variable } from "../../../ir/builder.js";
-import type { Call, Callee, Expression } from "../../../ir/ir.js";
+import type { Call, Callee, Expression, Target } from "../../../ir/ir.js";
+import { textOf } from "../../../ir/source.js";
 import { child, type Node, operatorOf, withoutParentheses } from "../syntax/node.js";
 import { lowerArguments } from "./arguments.js";
 import { branchOn } from "./conditions.js";
@@ -14,14 +15,32 @@ import { isPlainInteger, isPointer } from "./types.js";
 /** What becomes of a call's result. */
 export type Use = "nothing" | "value" | "pointer" | "condition";
 
+const MEASURE = /(?:len|length|size|bytes|count|offset|sectors|pages)$/;
+const ACTION = /(?:^|_)(?:read|write|next|take|copy|send|recv|alloc|get|put|fill|consume)_/;
+
 function withoutDereference(node: Node): Node {
   const isDereference = node.type === "pointer_expression" && operatorOf(node) === "*";
   return isDereference ? withoutParentheses(child(node, "argument")) : node;
 }
 
+/** A call in a header's macro is not the user's to convert. */
+function withoutDeprecation(context: Context, target: Target, name: Node): Target {
+  if (target.kind !== "api" || target.effect.kind !== "map" || context.isWritten(name)) return target;
+  const macro = /^\w*/.exec(textOf(context.site(name)))?.[0] ?? "";
+  return context.surroundings.defines(macro)
+    ? target
+    : { ...target, effect: { ...target.effect, replacement: undefined } };
+}
+
+/** Out of reach, one that is named for a measure of its argument is taken to give the same when it is asked again. */
+function isAccessor({ surroundings }: Context, { kind, name }: Callee): boolean {
+  return kind === "function" && MEASURE.test(name) && !ACTION.test(name) && !surroundings.effectsOf(name);
+}
+
 function lowerCallee(context: Context, node: Node): Callee {
   const isName = node.type === "identifier" && !context.lookUp(node.text);
-  if (isName && !context.surroundings.globalType(node.text)) return context.surroundings.callee(node.text);
+  if (isName && !context.surroundings.globalType(node.text))
+    return withoutDeprecation(context, context.surroundings.callee(node.text), node);
   return { kind: "value", name: node.text, value: lowerValue(context, node) };
 }
 
@@ -87,7 +106,7 @@ export function lowerCall(context: Context, node: Node, use: Use): Expression {
     result,
     site: context.site(node),
     mayAlias: use === "pointer" && !isPlainInteger(typeOf(context, node)),
-    isCondition: use === "condition",
+    isCondition: use === "condition" || (use === "value" && given.length > 0 && isAccessor(context, callee)),
   };
   if (dispatch) emitDispatch(context, call, dispatch);
   else builder.emit(call);

@@ -26,6 +26,8 @@ export interface Surroundings {
   effectsOf(name: string): MacroEffects | undefined;
   neverReturns(name: string): boolean;
   isCaseLabel(name: string): boolean;
+  /** Whether the file itself defines a macro or function of this name. */
+  defines(name: string): boolean;
   returnType(name: string): CType | undefined;
   globalType(name: string): CType | undefined;
   membersOf(type: CType | undefined): readonly Member[];
@@ -210,9 +212,15 @@ export class Context {
   }
 
   /** Arms of an `#if` may each declare the same name, which is then one variable. */
-  variableFor(name: string): VariableId {
-    const base = this.scopes.at(-1)?.get(name)?.base;
-    return base?.kind === "variable" ? base.id : this.builder.newVariable({ name });
+  variableFor(name: Node): VariableId {
+    const base = this.scopes.at(-1)?.get(name.text)?.base;
+    if (base?.kind === "variable") return base.id;
+    return this.builder.newVariable(this.isWritten(name) ? { name: name.text } : {});
+  }
+
+  /** False for a name that a macro has put in, which means nothing to the user. */
+  isWritten({ text, start }: Node): boolean {
+    return this.surroundings.file.text.startsWith(text, start);
   }
 
   /** Lowers two alternatives that each give a value, and goes on where they meet. */

@@ -44,7 +44,7 @@ function storageOf(context: Context, { name, type }: Declared): Binding["storage
 }
 
 function bindVariable(context: Context, declared: Declared, isParameter: boolean): Binding {
-  const id = context.variableFor(declared.name.text);
+  const id = context.variableFor(declared.name);
   const storage = storageOf(context, declared);
   const isSet = isParameter || storage !== "value";
   const binding = { type: declared.type, storage, base: variable(id), isParameter, isSet };

@@ -83,6 +83,10 @@ export class FileScope implements Surroundings, MacroSource {
     return this.deadEnds.has(name);
   }
 
+  defines(name: string): boolean {
+    return this.unit.definitionsOf(name).length > 0;
+  }
+
   isCaseLabel(name: string): boolean {
     return this.unit.isCaseLabel(name);
   }
@@ -150,10 +154,40 @@ export class FileScope implements Surroundings, MacroSource {
     return this.use(this.program.linker.resolve(name, this.unit));
   }
 
+  /**
+   * A twin that unmaps goes with the twin that maps. Where only some architectures' twins do either, that is
+   * their business, and none of common code's.
+   */
+  private definitionsOf(name: string): readonly Definition[] {
+    const { program, unit } = this;
+    const possible = program.definitionsOf(name, unit);
+    const unmapping = possible.length > 1 ? possible.filter((one) => this.onlyUnmaps(one)) : [];
+    const chosen = unmapping.length > 0 ? unmapping : possible;
+    const isForeign = (one: Definition): boolean =>
+      program.sources.layout.isOfOtherArchitecture(one.unit.path, unit.path);
+    if (!chosen.every(isForeign)) return chosen;
+    const others = program.linker.resolveAll(name, unit).filter((one) => !chosen.includes(one));
+    return others.length > 0 ? others : chosen;
+  }
+
+  /** Whether it unmaps a page and maps none, by the API or a macro for it. */
+  private onlyUnmaps(definition: Definition): boolean {
+    const { linker } = this.program;
+    const names = [...definition.names.keys()].flatMap((name) => {
+      const meant = linker.resolveReaching(name, definition.unit);
+      return meant?.macro ? [...meant.names.keys()] : name;
+    });
+    const effects = names.flatMap((name) => primitive(name)?.effect ?? []);
+    return (
+      effects.some((effect) => effect.kind === "unmap" && effect.mapping !== "vmap") &&
+      effects.every(({ kind }) => kind !== "map")
+    );
+  }
+
   private referTo(name: string): FunctionRef {
     const { program, unit } = this;
     const definitions = (): (IrFunction | Unreadable)[] =>
-      program.definitionsOf(name, unit).map((definition) => {
+      this.definitionsOf(name).map((definition) => {
         this.use(definition);
         return program.bodyOf(definition);
       });

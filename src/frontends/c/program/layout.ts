@@ -73,6 +73,8 @@ export class Layout {
       const end = path.lastIndexOf(LINUX_HEADERS);
       if (end >= 0) this.tops.add(path.slice(0, end));
     }
+    // `arch/um` has an `include/linux` of its own.
+    for (const top of this.tops) if (basename(dirname(top)) === "arch") this.tops.delete(top);
   }
 
   /** Whether `header` is one of those that every file in the tree of `user` may include. */
