@@ -46,7 +46,7 @@ export const requireUnmap = defineFaultRule({
     },
   },
   explain(fault, context) {
-    const { mapping, exit, how } = fault;
+    const { mapping, exit, how, otherExits = [] } = fault;
     const notes = history({ ...fault, trace: [fault.trace[0]] }, [mapped(mapping)], "maps it");
     const leaving = how === "throw" ? "this throws" : "the function is left here";
     return {
@@ -56,6 +56,7 @@ export const requireUnmap = defineFaultRule({
         // The carets are on the map call already.
         ...notes.filter(({ site }) => !isSameSite(site, fault.trace[0].site)),
         ...(exit ? [{ site: exit, message: `${leaving} with the page still mapped` }] : []),
+        ...otherExits.map((site) => ({ site, message: "it is still mapped on this way out too" })),
       ],
       reason: REASONS[mapping.kind],
       help: helpFor(fault, context),

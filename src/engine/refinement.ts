@@ -1,6 +1,7 @@
 /** Merging can invent a path, so a fault counts only if it survives a closer look. */
 import type { Call, IrFunction } from "../ir/ir.js";
 import type { Site } from "../ir/source.js";
+import { groupBy } from "../util/maps.js";
 import { plainEntry } from "./interproc/calling-context.js";
 import type { Summary } from "./interproc/summary.js";
 import { LIMITS } from "./limits.js";
@@ -60,7 +61,7 @@ function isOpenAfter(first: Summary): (observation: Observation) => boolean {
 class Refinement {
   private summary: Summary;
   private readonly first: Summary;
-  private witnesses: ReadonlyMap<string, Observation> | undefined;
+  private witnesses: ReadonlyMap<string, readonly Observation[]> | undefined;
 
   constructor(
     private readonly summaries: Summaries,
@@ -113,13 +114,16 @@ class Refinement {
 
   /** The same fault on a path that was never merged. */
   private witnessOf(fault: Observation): Observation | undefined {
-    this.witnesses ??= new Map(
-      this.explore(SAMPLING)
-        .observations.filter(isManifest)
-        .map((witness) => [diagnosticKey(witness), witness] as const)
-        .reverse(),
-    );
-    return this.witnesses.get(diagnosticKey(fault));
+    this.witnesses ??= groupBy(this.explore(SAMPLING).observations.filter(isManifest), diagnosticKey);
+    const [first, ...others] = this.witnesses.get(diagnosticKey(fault)) ?? [];
+    if (first?.event.kind !== "leak" || !first.event.exit) return first;
+    const exits = others.flatMap(({ event }) => (event.kind === "leak" && event.exit) || []);
+    const otherExits = [...new Map(exits.map((exit) => [exit.start, exit])).values()];
+    const { start } = first.event.exit;
+    return {
+      ...first,
+      event: { ...first.event, otherExits: otherExits.filter((exit) => exit.start !== start) },
+    };
   }
 
   private unwitnessed(): Observation[] {

@@ -62,6 +62,8 @@ export type Detail<M = MappingInfo> =
       readonly mapping: M;
       readonly how: "return" | "throw" | "lost";
       readonly exit?: Site;
+      /** The other ways out by which it has been seen to leak. */
+      readonly otherExits?: readonly Site[];
     }
   /** `handOff` is the call that a `closure` was given to. */
   | {

@@ -65,6 +65,7 @@ out:
       "if (bad) { kunmap_local(a); return -EINVAL; } if (full) return -ENOSPC;",
     ],
     [1, "if (bad) return -EINVAL;", "if (full) return -EINVAL;"],
+    [1, "if (bad) return -EINVAL;", "if (bad) return -EINVAL; if (full) return -ENOSPC;"],
     [1, "if (bad) goto out;", "if (full) goto out;"],
     [0, "if (bad) return -EINVAL;", "if (full) a[0] = 0;\n\tif ( bad )\n\t\treturn -EINVAL;"],
     [0, "if (bad) return -EINVAL;", "if (bad) return -EINVAL; if (full) { kunmap_local(a); return 1; }"],

@@ -34,6 +34,11 @@ function makersKey(event: Event): string {
     : "";
 }
 
+/** Each way out of a leak is worth a note. */
+function exitKey(event: Event): string {
+  return event.kind === "leak" ? `${event.exit?.start} ${event.mapping.isFoundEmpty}` : "";
+}
+
 export class Observations {
   /** For each thing that was seen, the ways to it. */
   private readonly witnesses = new Map<string, Observation[]>();
@@ -50,7 +55,7 @@ export class Observations {
     const { event, doubt, offset, trace } = seen;
     if (event.kind === "span" && this.spans >= LIMITS.openAccesses) return;
     // One that may prove void, or is in doubt, must not keep out one that holds.
-    const key = `${diagnosticKey(seen)} ${!doubt} ${event.kind === "leak" && event.mapping.isFoundEmpty} ${offset?.newest?.id} ${makersKey(event)}`;
+    const key = `${diagnosticKey(seen)} ${!doubt} ${exitKey(event)} ${offset?.newest?.id} ${makersKey(event)}`;
     const known = this.witnesses.get(key) ?? [];
     if (known.some((other) => other.facts.every((fact) => implies(seen.facts, fact)))) return;
     const facts = preconditionOf(event, seen.facts);
