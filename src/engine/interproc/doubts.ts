@@ -89,6 +89,17 @@ function meaningOfZero(
   );
   const isPointer = possible.some(({ result }) => result && mayBeAddress(result));
   const isLength = !!status && !!operandsIf(status, "min");
+  // A status that is passed on, and has only been found not to be negative, is 0.
+  const rangesWhere = (test: (live: number) => boolean): Range[] =>
+    summary.outcomes.flatMap((state) =>
+      test(state.live().length) ? rangeOf(state.variable(RESULT) ?? ZERO, state.facts) : [],
+    );
+  const failures = rangesWhere((live) => live < most);
+  const isPassedOn =
+    status?.kind === "symbol" &&
+    rangesWhere((live) => live === most).every(({ min, max }) => min === 0 && max === Infinity);
+  if (isPassedOn && failures.length > 0 && failures.every(({ max }) => max < 0))
+    return (live) => (live === most ? [ONLY_ZERO, POSITIVE] : undefined);
   if (isPointer || (zeroes.length === 0 && !isLength) || possible.every(({ live }) => live === most))
     return undefined;
   if (zeroes.every(({ live }) => live < most)) {

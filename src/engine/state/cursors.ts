@@ -1,7 +1,8 @@
 /** A cursor is a structure in which helpers keep the mapping of its current page. */
-import type { Callee, IrFunction } from "../../ir/ir.js";
+import type { Call, Callee, IrFunction } from "../../ir/ir.js";
 import { callsOf } from "../../ir/operands.js";
 import { type Site, textOf } from "../../ir/source.js";
+import { memo } from "../../util/maps.js";
 import { REASONS } from "../reasons.js";
 import { baseOf } from "../symbolic/linear.js";
 import { type PathCondition, NO_FACTS, rangeOf } from "../symbolic/path-condition.js";
@@ -46,30 +47,46 @@ function mayMap(callee: Callee, seen = new Set<IrFunction>()): boolean {
   return !!body && !seen.has(body) && callsOf(body).some((call) => mayMap(call.callee, seen.add(body)));
 }
 
-/** Whether the function gives the cursor to another helper that may map as well, whose last step is the one to unmap. */
-function isContinued({ fn }: Frame, { origin: [{ call: first }, inner] }: Mapping): boolean {
-  const given = inner ? (first?.argumentSites.map(textOf) ?? []) : [];
-  return callsOf(fn).some(
-    ({ callee, argumentSites }) =>
+/** The calls of other functions that are given the cursor which a helper has put `mapping` in. */
+function laterCallsOn({ fn }: Frame, { origin: [{ call: first }, inner] }: Mapping): Call[] {
+  if (!first || !inner) return [];
+  const cursors = first.argumentSites.map(textOf).filter((text) => text.startsWith("&"));
+  return callsOf(fn).filter(
+    ({ callee, argumentSites, site }) =>
       callee.kind === "function" &&
-      callee.name !== first?.callee.name &&
-      argumentSites.map(textOf).some((text) => text.startsWith("&") && given.includes(text)) &&
-      mayMap(callee),
+      callee.name !== first.callee.name &&
+      site.start > first.site.start &&
+      argumentSites.some((argument) => cursors.includes(textOf(argument))),
   );
 }
 
-/** A function that ends a cursor on one way out knows that a page may be mapped, whatever the last step gave. */
+/**
+ * A function that ends a cursor on one way out knows that a page may be mapped, whatever the last step gave.
+ * One that only goes on with another helper that maps counts on its last step to unmap, which is in doubt.
+ */
 export function confirmLeaks(frame: Frame, observations: readonly Observation[]): Observation[] {
+  const known = new Map<Call | undefined, { later: Call[]; steps: Call[] }>();
+  const callsAfter = (mapping: Mapping): { later: Call[]; steps: Call[] } =>
+    memo(known, mapping.origin[0].call, () => {
+      const later = laterCallsOn(frame, mapping);
+      return { later, steps: later.filter(({ callee }) => mayMap(callee)) };
+    });
   return observations.map((observation) => {
-    const { event, doubt } = observation;
-    if (event.kind !== "leak") return observation;
-    const { mapping } = event;
-    const isEnded = frame.endedCursors.has(namesakeOf(mapping));
+    const { event, doubt, trace } = observation;
+    if (event.kind !== "leak" && event.kind !== "sleep" && event.kind !== "order") return observation;
+    const mapping = event.kind === "order" ? event.later : event.mapping;
+    if (!mapping?.origin[1]) return observation;
+    const { later, steps } = callsAfter(mapping);
+    const isEnded =
+      frame.endedCursors.has(namesakeOf(mapping)) && (steps.length === 0 || steps.length < later.length);
     if (doubt) {
-      const isConfirmed = isEnded && !mapping.isFoundEmpty && doubt.reason === mapping.uncertainty;
+      const isConfirmed =
+        event.kind === "leak" && isEnded && !mapping.isFoundEmpty && doubt.reason === mapping.uncertainty;
       return isConfirmed ? { ...observation, doubt: undefined } : observation;
     }
-    if (isEnded || !mapping.makers || !isContinued(frame, mapping)) return observation;
+    const isUpToStep =
+      event.kind === "leak" ? steps.length > 0 && !isEnded : steps.some((step) => step === trace[0].call);
+    if (!isUpToStep) return observation;
     return {
       ...observation,
       doubt: { reason: REASONS.continuedCursor(mapping.origin[0].site), precondition: NO_FACTS },

@@ -29,7 +29,10 @@ export async function linked(files: Files, kernel?: string) {
   const folder = workspace(files);
   const paths = Object.keys(files).map((name) => join(folder, name));
   const sources = new Sources(createHost(), { paths, kernel: kernel && join(folder, kernel) });
-  const linker = new Linker(sources, await indexCalls({ paths, overlaid: new Set(), decode: () => "" }));
+  const linker = new Linker(
+    sources,
+    await indexCalls({ paths, overlaid: new Set(), decode: (path) => sources.read(path)?.text }),
+  );
   return { folder, sources, linker, last: sources.unit(paths.at(-1)!)! };
 }
 
