@@ -53,6 +53,10 @@ export const OBSTACLES: Readonly<Record<Obstacle, ObstacleWording>> = {
     fact: "`page_address` relies on the mapping",
     remedy: "use the address that the map call gives in place of `page_address`",
   },
+  "looked-up": {
+    fact: "another context may run under it, and look its address up by page",
+    remedy: "check that no other context asks for the address of this page",
+  },
   "no-address": {
     fact: "no variable holds the address at the unmap",
     remedy: "keep the address in a variable that does not change until the unmap",

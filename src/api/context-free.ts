@@ -8,7 +8,10 @@ function anyOf(patterns: string): RegExp {
   return new RegExp(`^(?:${patterns.trim().split(/\s+/).join("|")})$`);
 }
 
-/** The definitions of these lead into assembly or differ between architectures, but their contract is one. */
+/**
+ * The definitions of these lead into assembly or differ between architectures, but their contract is one.
+ * `clear_page`, `copy_page` and their `user` twins are left out: an architecture ties them to its cache maintenance.
+ */
 const KERNEL_HELPERS = anyOf(String.raw`
   _{0,2}(test_and_)?(test|set|clear|change|assign)_bit(_le)? find_(first|next|last)(_zero)?_bit(_le)?
   bitmap_(zero|fill|set|clear|copy|weight|empty|full) _{0,2}(ffs|fls|ffz)(64|_long)? hweight(8|16|32|64|_long)
@@ -16,7 +19,7 @@ const KERNEL_HELPERS = anyOf(String.raw`
   _{0,2}(cpu_to_[lb]e(16|32|64)|[lb]e(16|32|64)_to_cpu)[ps]? _{0,2}swab(16|32|64)[ps]? (hton|ntoh)[sl]
   (get|put)_unaligned(_[lb]e(16|24|32|48|64))? [lb]e(16|32|64)_add_cpu
   _{0,2}mem(cpy|move|set|cmp|chr)(16|32|64|_l|_p|_inv|_toio|_fromio|_io|_flushcache)? __builtin_mem(cpy|move|set|cmp)
-  unsafe_memcpy memzero_explicit clear_page copy_page copy_mc_to_kernel copy_(from|to)_kernel_nofault
+  unsafe_memcpy memzero_explicit copy_mc_to_kernel copy_(from|to)_kernel_nofault
   strn?(len|cmp|casecmp|cpy|chr|str|cat) str[sl]cpy strrchr strpbrk s(c?n)?printf get_random_bytes
   crc32(_le|_be|c)? crc16 crypto_xor crypto_memneq csum_(partial|add|sub|fold|block_add|block_sub)
   (atomic(64|_long)?|refcount)_(read|set|inc|dec|add|sub)\w* kref_(get|init) (get|put)_page folio_(get|put)

@@ -134,6 +134,8 @@ export type Obstacle =
   /** Too many would be live at once. */
   | "depth"
   | "page-address"
+  /** The task waits for another context or wakes one, and the file asks somewhere for the address of a page. */
+  | "looked-up"
   | "unmapped-in-helper"
   /** One of its unmaps also serves a mapping that cannot be converted with it. */
   | "shared-unmap"

@@ -141,7 +141,7 @@ export class Audit {
   ): Obstacle | undefined {
     const { isAtomic } = this;
     const given = call.arguments;
-    if (sleeps === "blocks") this.contact ??= call.site;
+    if (sleeps === "blocks" && effect.kind !== "map") this.contact ??= call.site;
     if (!isAtomic && ADDRESS_LOOKUPS.test(name) && values.mayBe("address", ...given)) return "page-address";
     switch (effect.kind) {
       case "pure":

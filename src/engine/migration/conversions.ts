@@ -147,7 +147,7 @@ class Conversion {
     for (const { reason, site } of audit.obstaclesIn(section, values)) this.obstruct(reason, site);
     if (this.obstacles.size > 0) return;
     const lookup = audit.contact && lookupElsewhere(fn);
-    if (lookup) this.obstruct("page-address", lookup);
+    if (lookup) this.obstruct("looked-up", lookup);
     const [standIn] = fn.standIns?.(extentOf(fn, maps, section, [...this.ends])) ?? [];
     if (standIn) this.obstruct("stand-in", standIn);
   }
