@@ -22,6 +22,7 @@ const SIDE_EFFECT_OBSTACLES: ReadonlySet<Obstacle> = new Set([
   "user-copy",
   "per-cpu",
   "takes-over",
+  "explicit-twin",
   "assembly",
   "stand-in",
   "overridable",

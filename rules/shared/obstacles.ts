@@ -85,6 +85,10 @@ export const OBSTACLES: Readonly<Record<Obstacle, ObstacleWording>> = {
     fact: "it keeps preemption or page faults off after another protection has ended",
     remedy: "end the other protection after the unmap",
   },
+  "explicit-twin": {
+    fact: "where nothing is mapped, the same code runs with preemption or page faults turned off",
+    remedy: "turn them off for the mapped case too",
+  },
   assembly: {
     fact: "inline assembly runs while it is live",
     remedy: "check that the assembly does not depend on the kind of mapping",

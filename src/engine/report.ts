@@ -149,6 +149,8 @@ export type Obstacle =
   | "overridable"
   /** A lock or the like ends in the atomic section, which then goes on protecting what that did. */
   | "takes-over"
+  /** Where nothing is mapped, the same code runs with preemption or page faults turned off by a call. */
+  | "explicit-twin"
   | "user-copy"
   /** The atomic section uses per-CPU or global state, which may count on preemption being off. */
   | "per-cpu"

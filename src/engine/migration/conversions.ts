@@ -9,7 +9,7 @@ import { type Observation, isFault, mappingsIn } from "../state/events.js";
 import { type Mapping, makersOf } from "../state/mapping.js";
 import { Audit } from "./audit.js";
 import { Provenance, inputsOf } from "./provenance.js";
-import { type Section, Sections } from "./section.js";
+import { type Section, Sections, type Step } from "./section.js";
 
 type Kind = DeprecatedMapping["kind"];
 
@@ -118,11 +118,13 @@ class Conversion {
   conclude(maps: readonly Call[], sections: Sections): DeprecatedMapping[] {
     const { fn, kind } = this;
     const copies = apiCallsOf(fn).flatMap(({ call }) => (this.unmaps.has(keyOf(call)) ? call : []));
-    const section = sections.between(maps, [...this.ends, ...copies]);
+    const { section, bypasses } = sections.between(maps, [...this.ends, ...copies]);
     const steps = section.flat();
     const calls = [...new Map(maps.map((call) => [keyOf(call), call])).values()].sort(
       (a, b) => a.site.start - b.site.start,
     );
+    const twin = kind === "atomic" ? bypasses.flat().find(turnsBackOn) : undefined;
+    if (twin) this.obstruct("explicit-twin", twin.site);
     this.audit(maps, section);
     if (this.ends.size === 0 && calls[0] && !this.obstacles.has("handed-over"))
       this.obstruct("unproven", calls[0].site);
@@ -151,6 +153,14 @@ class Conversion {
     const [standIn] = fn.standIns?.(extentOf(fn, maps, section, [...this.ends])) ?? [];
     if (standIn) this.obstruct("stand-in", standIn);
   }
+}
+
+function turnsBackOn(step: Step): step is Call {
+  return (
+    step.kind === "call" &&
+    step.callee.kind === "api" &&
+    /^(?:preempt|pagefault)_enable/.test(step.callee.name)
+  );
 }
 
 /** While this task waits, a handler or a thread that has the page may ask for its address. */

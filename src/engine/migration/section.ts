@@ -7,6 +7,12 @@ export type Step = Instruction | Terminator;
 /** Stretches of steps, each of which runs from its start to its end. */
 export type Section = readonly (readonly Step[])[];
 
+export interface Span {
+  readonly section: Section;
+  /** What follows the section on ways out that pass no unmap, and so runs only if nothing was mapped. */
+  readonly bypasses: Section;
+}
+
 interface Stretch {
   readonly steps: readonly Step[];
   readonly next: readonly BlockId[];
@@ -44,16 +50,16 @@ export class Sections {
       block.instructions.forEach((step, at) => this.places.set(step, { block, at }));
   }
 
-  between(maps: readonly Call[], unmaps: readonly Call[]): Section {
-    const section = this.explore(maps, unmaps, false);
+  between(maps: readonly Call[], unmaps: readonly Call[]): Span {
+    const span = this.explore(maps, unmaps, false);
     // With two of these mappings live at once, an unmap may end the other one.
-    const isNested = section.some((steps) =>
+    const isNested = span.section.some((steps) =>
       steps.some((step) => step.kind === "call" && maps.includes(step)),
     );
-    return isNested ? this.explore(maps, unmaps, true) : section;
+    return isNested ? this.explore(maps, unmaps, true) : span;
   }
 
-  private explore(maps: readonly Call[], unmaps: readonly Call[], goesOn: boolean): Section {
+  private explore(maps: readonly Call[], unmaps: readonly Call[], goesOn: boolean): Span {
     const ends = new Set<Step>(unmaps);
     const stretches = maps.flatMap((map) => {
       const place = this.places.get(map);
@@ -79,6 +85,8 @@ export class Sections {
     // A way out that passes no unmap, as around `if (addr) kunmap(page)`, is not taken while the page is mapped.
     const leaving = leadingTo(stretches.filter(({ leaves }) => leaves));
     const held = leadingTo(stretches.filter((one) => one.unmaps || !leaving.has(one)));
-    return stretches.filter((stretch) => ends.size === 0 || held.has(stretch)).map(({ steps }) => steps);
+    const those = (areHeld: boolean): Section =>
+      stretches.filter((one) => (ends.size === 0 || held.has(one)) === areHeld).map(({ steps }) => steps);
+    return { section: those(true), bypasses: those(false) };
   }
 }
