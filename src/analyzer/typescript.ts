@@ -1,6 +1,7 @@
 /** Analyses every function of the requested files that can reach the API. */
 import { Engine } from "../engine/engine.js";
 import type { FunctionReport } from "../engine/report.js";
+import { type UnmapFault, classFaultsOf, withClassFaults } from "../engine/results/classes.js";
 import { reconcile } from "../engine/results/file.js";
 import { withSecondCall } from "../engine/results/second-call.js";
 import { TypeScriptFrontEnd } from "../frontends/typescript/index.js";
@@ -8,7 +9,8 @@ import type { BlindCall } from "../frontends/typescript/program/module.js";
 import type { Program } from "../frontends/typescript/program/program.js";
 import { checkSyntax } from "../frontends/typescript/syntax/file-syntax.js";
 import type { IrFunction } from "../ir/ir.js";
-import { InputError } from "../ir/source.js";
+import { InputError, type SourceFile } from "../ir/source.js";
+import { memo } from "../util/maps.js";
 import { internalError } from "./errors.js";
 import type { FileAnalysis, LanguageRequest, LanguageResult } from "./language.js";
 
@@ -22,6 +24,8 @@ const OWN_PER_IMPORTED = 2;
 class Batch {
   private readonly program: Program;
   private readonly engine: Engine;
+  private readonly reports = new Map<SourceFile, FunctionReport[]>();
+  private readonly classFaults = new Map<SourceFile, readonly UnmapFault[]>();
   private checkedLength = 0;
 
   constructor(
@@ -47,15 +51,24 @@ class Batch {
       if (request.named.has(path)) checkSyntax(source);
       return [];
     }
-    const analyse = (fn: IrFunction): FunctionReport => this.engine.analyse(fn);
-    const reports = reconcile(
-      this.program.functionsOf(source).map((fn) => withSecondCall(analyse(fn), analyse)),
-    );
+    const classFaults = (file: SourceFile): readonly UnmapFault[] =>
+      memo(this.classFaults, file, () => classFaultsOf(this.reportsOn(file), this.analyseFunction));
+    const reports = reconcile(this.reportsOn(source)).map((report) => withClassFaults(report, classFaults));
     this.checkedLength += source.text.length;
     return [
       { source, reports, unparsed: [], dependencies: () => frontEnd.dependenciesOf(source) },
       ...unsaidErrors(this.program.blindCallsOf(source), reports),
     ];
+  }
+
+  private readonly analyseFunction = (fn: IrFunction): FunctionReport => this.engine.analyse(fn);
+
+  private reportsOn(source: SourceFile): FunctionReport[] {
+    return memo(this.reports, source, () =>
+      this.program
+        .functionsOf(source)
+        .map((fn) => withSecondCall(this.analyseFunction(fn), this.analyseFunction)),
+    );
   }
 }
 

@@ -233,6 +233,8 @@ export interface FileContext {
   readonly handedOver: readonly Site[];
   /** It leaves one of them in a structure that it was given. */
   readonly keepsMapping: boolean;
+  /** It unmaps what it finds in a member of such a structure. */
+  readonly unmapsMember: boolean;
   /** It may return with the address of a mapping that it has ended still in such a structure. */
   readonly leavesStaleAddress: boolean;
 }

@@ -51,6 +51,9 @@ export function contextOf(summary: Summary, own: readonly Observation[]): FileCo
         : undefined,
     inner: marksOf(own).filter(isInner),
     keepsMapping: outcomes.some((state) => state.mappings.some((mapping) => isKept(state, mapping))),
+    unmapsMember: observations.some(
+      ({ event }) => event.kind === "callers-unmap" && event.argument.kind === "cell",
+    ),
     leavesStaleAddress: outcomes.some((state) =>
       sharedCells(state).some(({ value }) => {
         const mapping = state.mappingAt(value);
