@@ -145,9 +145,9 @@ export type Instruction =
   | {
       readonly kind: "abandon";
       readonly values: readonly Expression[];
-      readonly site?: Site;
+      readonly site: Site;
       /** For the user: what in their code is not followed, and what would help. */
-      readonly reason?: string;
+      readonly reason: string;
     };
 
 export type Terminator =

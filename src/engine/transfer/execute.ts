@@ -32,8 +32,7 @@ export function execute(frame: Frame, state: State, instruction: Exclude<Instruc
       return;
     case "abandon": {
       const mappings = mappingsReachedBy(state, instruction.values.map(valueOf));
-      const { site = frame.fn.site, reason = "it goes through a construct that is not followed" } =
-        instruction;
+      const { site, reason } = instruction;
       return giveUp({ frame, state, trace: frame.at(site) }, mappings, REASONS.construct(site, reason));
     }
   }
