@@ -84,6 +84,44 @@ describe("what is analysed again", () => {
     expect(await analysedBy("idle.c")).toContain("idle");
   });
 
+  const COPIES = `#include <size.h>
+void copy(struct page *p) { char *a = kmap_local_page(p); memset(a, 0, LENGTH); kunmap_local(a); }\n`;
+
+  test("a file whose #include has come to mean a new header", async () => {
+    const { top, run, analysedBy } = project();
+    writeFiles(top, { "copy.c": COPIES });
+    await run();
+    writeFiles(top, { "large/size.h": "#define LENGTH 8192\n" });
+    expect(await analysedBy()).toEqual(["copy"]);
+  });
+
+  test("a file whose #include the build's flags lead elsewhere", async () => {
+    const { top, home } = project();
+    writeFiles(top, {
+      "copy.c": COPIES,
+      "large/size.h": "#define LENGTH 8192\n",
+      "small/size.h": "#define LENGTH 16\n",
+    });
+    const warningsWith = async (...flags: string[]) =>
+      (await kmapLint(top, ["--kbuild", ...flags, "copy.c"], { env: { XDG_CACHE_HOME: home } })).stderr;
+    expect(await warningsWith("-Ismall")).toBe("");
+    expect(await warningsWith("-Ilarge", "-Ismall")).toContain("[no-page-overrun]");
+    expect(await warningsWith("-Ismall", "-Ilarge")).toBe("");
+  });
+
+  test("everything, once a change reaches most of a large tree", async () => {
+    const { top, run, analysedBy } = project();
+    const callers = Array.from({ length: 210 }, (_, at) => [
+      `user${at}.c`,
+      `void user${at}(struct page *p) { get(p); }\n`,
+    ]);
+    writeFiles(top, Object.fromEntries(callers));
+    await run();
+    writeFiles(top, { "helper.c": DOES_NOT_MAP });
+    expect(await analysedBy()).toEqual(["other"]);
+    expect(await analysedBy()).toEqual([]);
+  });
+
   test("only the requested file, under other rules", async () => {
     const { run, analysedBy } = project();
     await run();

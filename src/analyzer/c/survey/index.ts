@@ -16,8 +16,8 @@ import { Staleness } from "./staleness.js";
 import type { Survey } from "./survey.js";
 import type { WatchedSources } from "./watched.js";
 
-/** With more files to search than this, a run waits for another that is already at it. */
-const MOST_FILES_UNLOCKED = 200;
+/** To search more than this is long work, so a run waits for another that is already at it. */
+const MANY_FILES = 200;
 
 interface Plan {
   readonly survey: Survey;
@@ -44,7 +44,7 @@ export class Surveyor {
   /** For the requested files that can reach the API. */
   findings(): Promise<FileFindings[]> {
     const plan = this.plan();
-    return plan.changes.staleness.open.size <= MOST_FILES_UNLOCKED
+    return plan.changes.staleness.open.size <= MANY_FILES
       ? this.carryOut(plan)
       : this.request.entry.exclusively(() => this.carryOut(this.plan()));
   }
@@ -71,7 +71,7 @@ export class Surveyor {
       analysed: new Map(),
     };
     const staleness = new Staleness(this.tree, survey);
-    for (const path of stamps.paths) staleness.open.add(path);
+    staleness.touchAll(stamps.paths);
     return { survey, changes: { staleness, contents: new Map(), redirected: [], hasNewStamps: true } };
   }
 
@@ -106,14 +106,21 @@ export class Surveyor {
     return fresh;
   }
 
-  /** A function that has become a wrapper, or ceased to be one, opens the files that call it. */
+  /**
+   * A function that has become a wrapper, or ceased to be one, opens the files that call it for another pass.
+   * Once the passes add up to half of a large tree, one over all of it is quicker, as none can follow that.
+   */
   private async searchUntilSettled(survey: Survey, staleness: Staleness): Promise<Pass> {
     const { tree } = this;
+    const { paths } = this.request.stamps;
+    const reaching = [...survey.analysed].filter(([, { reachesApi }]) => reachesApi).map(([path]) => path);
+    let searched = 0;
     for (;;) {
+      searched += reaching.filter((path) => staleness.open.has(path)).length;
+      if (searched > Math.max(MANY_FILES, reaching.length / 2)) staleness.touchAll(paths);
       const open = new Set(staleness.open);
       const pass = await searchOpenFiles(tree, survey, open, this.request.engine);
-      if (survey.contents.size === 0 && this.request.stamps.paths.every((path) => open.has(path)))
-        return pass;
+      if (paths.every((path) => staleness.stale.has(path))) return pass;
       for (const path of open) {
         const unit = tree.sources.outlined.get(path);
         staleness.marksFound(path, unit ? pass.marksOf(unit) : []);

@@ -81,6 +81,10 @@ export class Staleness {
     }
   }
 
+  touchAll(paths: readonly string[]): void {
+    for (const path of paths) this.touch(path);
+  }
+
   private touch(path: string): void {
     const pending = [path];
     for (let file = pending.pop(); file !== undefined; file = pending.pop()) {
