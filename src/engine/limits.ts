@@ -1,5 +1,7 @@
 /** Every bound of the engine. None is on the size of a callee or the depth of calls. */
 export const LIMITS = {
+  /** How many helpers may pass a cursor on before the one that moves it. */
+  cursorPasses: 3,
   // Past this, the function is skipped and its mappings are unverified.
   /** A step is one state entering a block or leaving a call. Callees have steps of their own. */
   steps: { fixed: 1500, perBlock: 25 },

@@ -1,8 +1,10 @@
 /** A cursor is a structure in which helpers keep the mapping of its current page. */
+import { isStacked } from "../../api/effects.js";
 import type { Call, Callee, IrFunction } from "../../ir/ir.js";
 import { callsOf } from "../../ir/operands.js";
 import { type Site, textOf } from "../../ir/source.js";
 import { memo } from "../../util/maps.js";
+import { LIMITS } from "../limits.js";
 import { REASONS } from "../reasons.js";
 import { baseOf } from "../symbolic/linear.js";
 import { type PathCondition, NO_FACTS, rangeOf } from "../symbolic/path-condition.js";
@@ -41,10 +43,17 @@ export function noteCountTest(state: State, before: PathCondition, site: Site): 
   }
 }
 
-function mayMap(callee: Callee, seen = new Set<IrFunction>()): boolean {
+/** Goes through the wrappers, and through the `passes` helpers before them that hand on a parameter. */
+function mayMap(callee: Callee, passes: number, seen = new Set<IrFunction>()): boolean {
   if (callee.kind === "api") return callee.effect.kind === "map";
-  const body = callee.kind === "function" && callee.mayReachApi() ? callee.body() : undefined;
-  return !!body && !seen.has(body) && callsOf(body).some((call) => mayMap(call.callee, seen.add(body)));
+  const body = callee.kind === "function" && (passes > 0 || callee.mayReachApi()) ? callee.body() : undefined;
+  if (!body || seen.has(body)) return false;
+  seen.add(body);
+  return callsOf(body).some((call) => {
+    const [first] = call.arguments;
+    const handsOn = first?.kind === "variable" && body.parameters.includes(first.id);
+    return mayMap(call.callee, handsOn ? passes - 1 : 0, seen);
+  });
 }
 
 /** The calls of other functions that are given the cursor which a helper has put `mapping` in. */
@@ -69,13 +78,13 @@ export function confirmLeaks(frame: Frame, observations: readonly Observation[])
   const callsAfter = (mapping: Mapping): { later: Call[]; steps: Call[] } =>
     memo(known, mapping.origin[0].call, () => {
       const later = laterCallsOn(frame, mapping);
-      return { later, steps: later.filter(({ callee }) => mayMap(callee)) };
+      return { later, steps: later.filter(({ callee }) => mayMap(callee, LIMITS.cursorPasses)) };
     });
   return observations.map((observation) => {
     const { event, doubt, trace } = observation;
     if (event.kind !== "leak" && event.kind !== "sleep" && event.kind !== "order") return observation;
     const mapping = event.kind === "order" ? event.later : event.mapping;
-    if (!mapping?.origin[1]) return observation;
+    if (!mapping?.origin[1] || !isStacked(mapping.kind)) return observation;
     const { later, steps } = callsAfter(mapping);
     const isEnded =
       frame.endedCursors.has(namesakeOf(mapping)) && (steps.length === 0 || steps.length < later.length);
