@@ -65,19 +65,17 @@ export const requireUnmap = defineFaultRule({
   suggest,
 });
 
-/** Such a variable is made anew in each round, and never overwritten. */
-function isDeclaredByMapCall({ name, origin: [{ site }] }: MappingInfo): boolean {
+/** A `const` is made anew in each round, and never overwritten. */
+function isConstant({ name, origin: [{ site }] }: MappingInfo): boolean {
   const before = site.file.text.slice(site.file.text.lastIndexOf("\n", site.start) + 1, site.start);
-  const declaration = isC(site)
-    ? /\w\s*\*+\s*(\w+)\s*=\s*$/
-    : /\b(?:const|let)\s+([\w$]+)[^=]*=\s*(?:await\s+)?$/;
-  return name !== undefined && declaration.exec(before)?.[1] === name;
+  return (
+    name !== undefined && /\bconst\s+([\w$]+)(?::[^=]*)?\s*=\s*(?:await\s+)?$/.exec(before)?.[1] === name
+  );
 }
 
 function messageFor({ mapping, how, exit, trace: [{ fn, site }] }: Leak): string {
   const address = addressName(mapping);
-  if (!exit && isDeclaredByMapCall(mapping))
-    return `${address} is still mapped when the loop's next round begins`;
+  if (!exit && isConstant(mapping)) return `${address} is still mapped when the loop's next round begins`;
   if (!exit)
     return `${address} is ${mapping.name ? "overwritten while it is still mapped" : "never unmapped"}`;
   const line = lineName(exit, site);
@@ -94,7 +92,7 @@ function helpFor(fault: Leak, context: FaultContext): string {
     return `keep the address in a variable, and ${unmap} after its last use`;
   }
   const advice = unmapAdvice(mapping);
-  if (!exit && isDeclaredByMapCall(mapping)) return `${advice} on every way to the loop's next round`;
+  if (!exit && isConstant(mapping)) return `${advice} on every way to the loop's next round`;
   if (!exit)
     return `${advice} ${hasKnownName(mapping) ? `before ${addressName(mapping)} gets its next value` : "after its last use"}`;
   const pairing = pairingOf(mapping, report.fn);

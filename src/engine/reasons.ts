@@ -165,6 +165,11 @@ export const REASONS = {
     (site) =>
       `${quote(site)} sleeps in the atomic section if its flags allow it, and they are not known here; pass \`GFP_ATOMIC\``,
   ),
+  unknownConstants: reason(
+    "suspected",
+    (site) =>
+      `${quote(site)} goes wrong for some values of its flags, and the values of those constants are not known; check them by hand`,
+  ),
   unknownMode: reason(
     "suspected",
     (site) =>

@@ -41,7 +41,7 @@ export function maySpanPages(state: State, { kind, page }: Mapping): boolean {
 }
 
 /** Whether the path is in code for kernels without high memory. */
-function rulesOutHighmem({ term, range }: Fact): boolean {
+export function rulesOutHighmem({ term, range }: Fact): boolean {
   if (term.kind !== "named") return false;
   return term.name === "CONFIG_HIGHMEM"
     ? range.min === 0 && range.max === 0

@@ -9,7 +9,7 @@ import { mappingsReachedBy } from "../state/reach.js";
 import { subtract } from "../symbolic/linear.js";
 import { possibleBases } from "../symbolic/operators.js";
 import type { Term } from "../symbolic/term.js";
-import { checkSpan } from "./bounds.js";
+import { checkSpan, rulesOutHighmem } from "./bounds.js";
 
 /** Reports a mapping that this context has no right to, once, and says whether it may be used. */
 export function checkUsable(context: TransferContext, mapping: Mapping, how: "use" | "unmap"): boolean {
@@ -19,6 +19,9 @@ export function checkUsable(context: TransferContext, mapping: Mapping, how: "us
   // `kmap` counts: a page keeps its address until its last `kunmap`.
   const isShared = mapping.kind === "kmap" && state.live("kmap").some(({ page }) => page === mapping.page);
   if (isShared && how === "use") return true;
+  // Without high memory, the address is that of the page itself.
+  if (how === "use" && !isForeign && mapping.kind !== "vmap" && state.facts.some(rulesOutHighmem))
+    return true;
   if (!mapping.isSettled) {
     reportFault(
       context,

@@ -191,11 +191,8 @@ function doubtSkippedUnmaps(invocation: Invocation, outcomes: readonly AppliedOu
     for (const outcome of releasing.length > 0 ? outcomes.filter(keeps) : []) {
       const rivals = releasing.filter((other) => lookAlike(invocation, outcome, other));
       const guard = choiceOf(outcome, rivals, restsOnMemory);
-      // A helper may well check that it is given an area, in tables that the map call has filled.
-      const isChecked =
-        mapping.kind === "vmap" &&
-        invocation.frame.semantics.hasPointers &&
-        !choiceOf(outcome, rivals, () => true);
+      // A C helper may well check what it is given, in tables that the map call has filled.
+      const isChecked = invocation.frame.semantics.hasPointers && !choiceOf(outcome, rivals, () => true);
       if (guard ?? (rivals.length > 0 && (isChecked || mapping.alternatives))) {
         castDoubt(outcome, REASONS.mayNotUnmap(invocation.call.site), guard ?? NO_FACTS);
       }
@@ -252,7 +249,7 @@ export function weighOutcomes(
   if (outcomes.length < 2) return outcomes;
   if (outcomes.some((outcome) => madeBy(invocation, outcome).length > 0))
     doubtStricterModes(invocation, outcomes);
-  else doubtSkippedUnmaps(invocation, outcomes);
+  else if (summary.mapCalls.size === 0) doubtSkippedUnmaps(invocation, outcomes);
   if (invocation.frame.semantics.hasPointers) {
     doubtCursor(invocation, summary, outcomes);
     if (summary.mapCalls.size > 0) doubtHigherOffsets(invocation, outcomes);

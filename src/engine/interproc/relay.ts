@@ -18,7 +18,8 @@ import {
 import { giveUp, reportFault } from "../state/give-up.js";
 import { type History, type Mapping, isOwn } from "../state/mapping.js";
 import type { State } from "../state/state.js";
-import { type Fact, type PathCondition, implies } from "../symbolic/path-condition.js";
+import { type Fact, type PathCondition, NO_FACTS, implies } from "../symbolic/path-condition.js";
+import { type Term, isLiteral, operandsIf } from "../symbolic/term.js";
 import { growthAt } from "../transfer/map.js";
 import type { CallingContext } from "./calling-context.js";
 import { restsOnMemory } from "./doubts.js";
@@ -139,6 +140,22 @@ function unknownModeOf(
   return precondition.length > 0 ? { reason: REASONS.unknownSleep(call.site), precondition } : undefined;
 }
 
+/** The way through the callee may rest on flags that the caller gives by name, and whose values are not known. */
+function unknownFlagsOf({ state, call }: Invocation, facts: PathCondition): Doubt | undefined {
+  const isConstant = (term: Term): boolean =>
+    isLiteral(term) ||
+    (term.kind === "operation" &&
+      term.head !== "pure" &&
+      term.head !== "answer" &&
+      term.operands.length > 0 &&
+      term.operands.every(isConstant));
+  const isOpen = (fact: Fact): boolean =>
+    !!operandsIf(fact.term, "&") && isConstant(fact.term) && !implies(state.facts, fact);
+  return facts.some(isOpen)
+    ? { reason: REASONS.unknownConstants(call.site), precondition: NO_FACTS }
+    : undefined;
+}
+
 /** That a pointer is one says nothing of a mode. */
 function includesAllPages({ range }: Fact): boolean {
   return range.min === 1 && range.max === Infinity;
@@ -165,7 +182,7 @@ export function relay(
     const inside = state.clone();
     inside.facts = facts;
     inside.doubt ??= translation.doubt(observation.doubt);
-    inside.doubt ??= unknownModeOf(invocation, observation, facts);
+    inside.doubt ??= unknownModeOf(invocation, observation, facts) ?? unknownFlagsOf(invocation, facts);
     inside.history = continued(state.history, observation.history);
     inside.hasWaited ||= observation.isLate;
     const at = { ...invocation, state: inside, trace: translation.trace(observation.trace) };

@@ -107,6 +107,21 @@ export const cases: RuleCases = {
       },
     },
     {
+      name: "a constant is made anew in each round",
+      body: `
+        for (const page of [a, b]) {
+          const addr = «kmap_local_page(page)»;
+          if (addr.readU8(0)) kunmap_local(addr);
+        }`,
+      mended: {
+        body: `
+          for (const page of [a, b]) {
+            const addr = kmap_local_page(page);
+            kunmap_local(addr);
+          }`,
+      },
+    },
+    {
       name: "the address is overwritten",
       body: `
         let addr = «kmap_local_page(a)»;
