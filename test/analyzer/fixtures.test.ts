@@ -6,7 +6,7 @@ import { RULES } from "../../rules/index.js";
 import { languageOf, relativePath } from "../../src/analyzer/files/paths.js";
 import { jsonReport, places } from "../support/command.js";
 import { asLintMessage, lint } from "../support/eslint.js";
-import { ROOT } from "../support/workspace.js";
+import { ROOT, rootOf } from "../support/workspace.js";
 
 const SUITES = [
   "fixtures/cases/ts",
@@ -56,7 +56,11 @@ describe.each(SUITES.filter(isFolder))("%s", (suite) => {
       .map((rule) => rule.name)
       .filter((rule) => marks.some((mark) => mark.endsWith(` ${rule}`)));
 
-    const report = await jsonReport(ROOT, [fixture, ...extra.map((rule) => `--rule=${rule}=error`)]);
+    const report = await jsonReport(ROOT, [
+      fixture,
+      `--root=${rootOf(fixture)}`,
+      ...extra.map((rule) => `--rule=${rule}=error`),
+    ]);
     expect({ errors: report.errors, skipped: report.skipped }).toEqual({ errors: [], skipped: [] });
     expect(withoutUnmarked(places(report))).toEqual(withoutUnmarked(marks));
 

@@ -7,7 +7,7 @@ import { analyze } from "../../src/analyzer/index.js";
 import { type Definition, Unit } from "../../src/frontends/c/program/unit.js";
 import { CallIndex, type IndexedFile } from "../../src/frontends/c/search/call-index.js";
 import { ImportGraph } from "../../src/frontends/typescript/modules/import-graph.js";
-import { ROOT, workspace } from "../support/workspace.js";
+import { ROOT, rootOf, workspace } from "../support/workspace.js";
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -54,7 +54,12 @@ describe.each(LANGUAGES)("with nothing skipped in $suites", ({ suites, stopSkipp
   );
 
   test.each(fixtures)("%s gives the same report", async (fixture) => {
-    const options = { cwd: ROOT, paths: [fixture, workspace(bystander)], preset: "strict" } as const;
+    const options = {
+      cwd: ROOT,
+      root: rootOf(fixture),
+      paths: [fixture, workspace(bystander)],
+      preset: "strict",
+    } as const;
     const { stats: skipping, ...usual } = await analyze(options);
     stopSkipping();
     const { stats: thorough, ...complete } = await analyze(options);

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
@@ -24,4 +24,9 @@ export function workspace(files: Files = {}): string {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   writeFiles(folder, files);
   return folder;
+}
+
+/** A root under which a fixture sees no other, so that each is analysed once. */
+export function rootOf(fixture: string): string {
+  return statSync(join(ROOT, fixture)).isDirectory() ? join(ROOT, fixture) : workspace();
 }
