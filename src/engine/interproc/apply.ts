@@ -14,7 +14,7 @@ import { isKept, mappingsReachedBy } from "../state/reach.js";
 import { dropEmptySegments, isTemplate, templatesOf } from "../state/segments.js";
 import { type Cell, RESULT, type State } from "../state/state.js";
 import { OTHERS, ZERO, cell, unknown } from "../symbolic/make.js";
-import { type PathCondition, factAbout, implies } from "../symbolic/path-condition.js";
+import { type PathCondition, factAbout, implies, refutes } from "../symbolic/path-condition.js";
 import { type CellTerm, CONTAINS, contains, mentions } from "../symbolic/term.js";
 import { fill } from "../transfer/aggregates.js";
 import { track } from "../transfer/map.js";
@@ -31,6 +31,15 @@ export interface AppliedOutcome extends Outcome {
   readonly precondition: PathCondition;
 }
 
+/** A test of the unmapped value itself does not count: the caller may hold a mapping there without knowing it. */
+function isRuledOut({ event, facts }: Observation, outcome: State): boolean {
+  return facts.some(
+    (fact) =>
+      refutes(outcome.facts, fact) &&
+      !(event.kind === "callers-unmap" && mentions(fact.term, event.argument)),
+  );
+}
+
 export function outcomesOf(
   invocation: Invocation,
   context: CallingContext,
@@ -38,9 +47,11 @@ export function outcomesOf(
 ): AppliedOutcome[] {
   const before = invocation.state;
   const shared = new Translation(invocation, context);
-  for (const observation of summary.observations) repeatUnmap(invocation, shared, observation);
+  const unmaps = summary.observations.filter(({ event }) => event.kind === "callers-unmap");
+  const untouched = unmaps.length > 0 ? before.clone() : before;
+  for (const observation of unmaps) repeatUnmap(invocation, shared, observation);
   return summary.outcomes.flatMap((outcome) => {
-    const state = before.clone();
+    const state = (unmaps.every((unmap) => isRuledOut(unmap, outcome)) ? untouched : before).clone();
     const translation = new Translation(invocation, context, { callee: outcome, caller: state });
     const kept = outcome.mappings.filter((mapping) => isKept(outcome, mapping));
     for (const mapping of kept) translation.nameAsKept(mapping);

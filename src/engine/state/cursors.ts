@@ -44,15 +44,20 @@ export function noteCountTest(state: State, before: PathCondition, site: Site): 
 }
 
 /** Goes through the wrappers, and through the `passes` helpers before them that hand on a parameter. */
-function mayMap(callee: Callee, passes: number, seen = new Set<IrFunction>()): boolean {
-  if (callee.kind === "api") return callee.effect.kind === "map";
+function mayCall(
+  kind: "map" | "unmap",
+  callee: Callee,
+  passes: number,
+  seen = new Set<IrFunction>(),
+): boolean {
+  if (callee.kind === "api") return callee.effect.kind === kind;
   const body = callee.kind === "function" && (passes > 0 || callee.mayReachApi()) ? callee.body() : undefined;
   if (!body || seen.has(body)) return false;
   seen.add(body);
   return callsOf(body).some((call) => {
     const [first] = call.arguments;
     const handsOn = first?.kind === "variable" && body.parameters.includes(first.id);
-    return mayMap(call.callee, handsOn ? passes - 1 : 0, seen);
+    return mayCall(kind, call.callee, handsOn ? passes - 1 : 0, seen);
   });
 }
 
@@ -78,7 +83,7 @@ export function confirmLeaks(frame: Frame, observations: readonly Observation[])
   const callsAfter = (mapping: Mapping): { later: Call[]; steps: Call[] } =>
     memo(known, mapping.origin[0].call, () => {
       const later = laterCallsOn(frame, mapping);
-      return { later, steps: later.filter(({ callee }) => mayMap(callee, LIMITS.cursorPasses)) };
+      return { later, steps: later.filter(({ callee }) => mayCall("map", callee, LIMITS.cursorPasses)) };
     });
   return observations.map((observation) => {
     const { event, doubt, trace } = observation;
@@ -86,8 +91,11 @@ export function confirmLeaks(frame: Frame, observations: readonly Observation[])
     const mapping = event.kind === "order" ? event.later : event.mapping;
     if (!mapping?.origin[1] || !isStacked(mapping.kind)) return observation;
     const { later, steps } = callsAfter(mapping);
-    const isEnded =
-      frame.endedCursors.has(namesakeOf(mapping)) && (steps.length === 0 || steps.length < later.length);
+    const onlyUnmaps = (call: Call): boolean =>
+      !steps.includes(call) && mayCall("unmap", call.callee, LIMITS.cursorPasses);
+    const isEnded = frame.endedCursors.has(namesakeOf(mapping))
+      ? steps.length === 0 || steps.length < later.length
+      : event.kind === "leak" && later.some(onlyUnmaps);
     if (doubt) {
       const isConfirmed =
         event.kind === "leak" && isEnded && !mapping.isFoundEmpty && doubt.reason === mapping.uncertainty;
