@@ -33,7 +33,7 @@ export function sourcesOf(tree, pattern) {
 }
 
 export function reportOn(tree) {
-  const flags = ["--format", "json", "--rule", "no-deprecated=off", "."];
+  const flags = ["--no-cache", "--format", "json", "--rule", "no-deprecated=off", "."];
   const options = { cwd: tree, encoding: "utf8", maxBuffer: Infinity };
   const { stdout, stderr } = spawnSync(process.execPath, [COMMAND, ...flags], options);
   if (!stdout) throw new Error(`no report on ${tree}: ${stderr}`);
