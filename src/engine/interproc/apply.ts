@@ -17,7 +17,7 @@ import { OTHERS, ZERO, cell, unknown } from "../symbolic/make.js";
 import { type PathCondition, factAbout, implies, refutes } from "../symbolic/path-condition.js";
 import { type CellTerm, CONTAINS, contains, mentions } from "../symbolic/term.js";
 import { fill } from "../transfer/aggregates.js";
-import { track } from "../transfer/map.js";
+import { isPin, track } from "../transfer/map.js";
 import { read, write } from "../transfer/memory.js";
 import { noteClosed, release } from "../transfer/unmap.js";
 import type { CallingContext } from "./calling-context.js";
@@ -82,7 +82,8 @@ export function outcomesOf(
     const value = result && translation.term(result);
     const returned = value && state.mappingAt(value);
     // The caller's name for it is the one to use.
-    if (returned && !before.mappingAt(returned.base)) state.update(returned, { name: undefined });
+    if (returned && !before.mappingAt(returned.base))
+      state.update(returned, { name: undefined, isPin: isPin(invocation, returned.kind) });
     return { state, result: value, precondition };
   });
 }

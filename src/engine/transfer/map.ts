@@ -1,4 +1,4 @@
-import { type MapEffect, isStacked } from "../../api/effects.js";
+import { type MapEffect, type MappingKind, isStacked } from "../../api/effects.js";
 import type { Site } from "../../ir/source.js";
 import { checkSlots, isRepeated } from "../checkers/nesting.js";
 import { REASONS } from "../reasons.js";
@@ -34,6 +34,11 @@ export function growthAt({ frame, state, call }: Invocation): Demand["growth"] {
   return head === undefined ? undefined : { by: "loop", bound: boundOfLoop(frame, state, head) };
 }
 
+/** C code may drop the address that `kmap` gives, since the page leads to it again. */
+export function isPin({ frame, call }: Invocation, kind: MappingKind): boolean {
+  return kind === "kmap" && call.result === undefined && frame.semantics.hasPointers;
+}
+
 export function map(invocation: Invocation, effect: MapEffect): Term {
   const { frame, state, trace, args, call } = invocation;
   const { mapping: kind, source } = effect;
@@ -44,9 +49,8 @@ export function map(invocation: Invocation, effect: MapEffect): Term {
   const pointers = source === "other" ? [] : [page, ...(page.kind === "cell" ? [page.base] : [])];
   for (const pointer of pointers) state.suppose(pointer, POSITIVE);
   const base = newBase(state, call.site, args);
-  const isPin = kind === "kmap" && call.result === undefined && frame.semantics.hasPointers;
   frame.mapCalls.add(call);
-  track(invocation, { kind, base, page, origin: trace, owner: "self", isPin });
+  track(invocation, { kind, base, page, origin: trace, owner: "self", isPin: isPin(invocation, kind) });
   if (source === "page" || kind === "vmap") return base;
   return add(base, offsetInPage(source === "folio" ? offset : unknown()));
 }
