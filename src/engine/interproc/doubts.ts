@@ -192,9 +192,7 @@ function doubtSkippedUnmaps(invocation: Invocation, outcomes: readonly AppliedOu
       const rivals = releasing.filter((other) => lookAlike(invocation, outcome, other));
       const guard = choiceOf(outcome, rivals, restsOnMemory);
       // A C helper may well check what it is given, in tables that the map call has filled.
-      const isChecked =
-        invocation.frame.semantics.hasPointers &&
-        !choiceOf(outcome, rivals, (term) => !operandsIf(term, "answer"));
+      const isChecked = invocation.frame.semantics.hasPointers && !choiceOf(outcome, rivals, () => true);
       if (guard ?? (rivals.length > 0 && (isChecked || mapping.alternatives))) {
         castDoubt(outcome, REASONS.mayNotUnmap(invocation.call.site), guard ?? NO_FACTS);
       }
