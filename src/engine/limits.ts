@@ -25,6 +25,8 @@ export const LIMITS = {
   propertyStates: 32,
   /** Property states at one point of a C function, above which only one member of a cursor is followed. */
   statesWithPositions: 5,
+  /** More of them at a loop's head, after which the mappings of one more call are given up on. */
+  furtherLoopStates: 8,
   /** Rounds in which a loop may widen one property state. */
   widenings: 24,
   /** Live mappings from one call in a loop, where they do not form an array segment. */
@@ -48,6 +50,8 @@ export const LIMITS = {
   /** Cells of a C callee, above which its caller takes on only those that it has a use for. */
   cellsOfCallee: 8,
   preemptDepth: 4,
+  /** Rounds of a loop in which the range of an input keeps its bounds. */
+  roundsBeforeWidening: 3,
   /** Terms that a value is made of. */
   termSize: 28,
   /** Single values that a range leaves out. */

@@ -64,7 +64,7 @@ class Invariant {
   private inductionFor(arrival: State): Induction {
     const mayCount = !this.counter;
     return {
-      isEarly: this.widenings < LIMITS.widenings / 8,
+      isEarly: this.widenings < LIMITS.roundsBeforeWidening,
       bindings: this.bind(slotsOf(this.frame, this.state, arrival, "all")),
       extrapolate: (left, right) => {
         const step = subtract(right, left);
@@ -134,7 +134,7 @@ export class LoopHead {
   /** Says so once each time that the loop has gone through too many more property states. */
   get isCrowded(): boolean {
     if (this.invariants.size <= this.crowd) return false;
-    this.crowd = this.invariants.size + LIMITS.statesAfterCall;
+    this.crowd = this.invariants.size + LIMITS.furtherLoopStates;
     return true;
   }
 
